@@ -1,0 +1,102 @@
+"""A section: geometry with materials. Its mesh and elastic solution are made once, on first use."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+
+import numpy as np
+
+from yamada.analysis.elastic import Elastic, solve_elastic
+from yamada.analysis.properties import Properties, section_properties
+from yamada.arrays import Array
+from yamada.errors import InputError, count, did_you_mean, positive, warn
+from yamada.fem.body import Body
+from yamada.geometry.outline import Outline
+from yamada.materials.material import Material
+from yamada.meshing.generate import generate_mesh
+from yamada.meshing.mesh import Mesh
+from yamada.units import DEFAULT_UNITS, Units
+
+ResidualPattern = str | Callable[[Array, Array], Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """An outline or a mesh, and one material or several by name.
+
+    `elements` (about so many) or `size` overrides the default mesh. `residual` names a pattern of
+    residual stress, or is a function of x and y that gives σz. `units` only labels results.
+    """
+
+    geometry: Outline | Mesh
+    material: Material | Mapping[str, Material]
+    _: KW_ONLY
+    elements: int | None = None
+    size: float | None = None
+    residual: ResidualPattern | None = None
+    units: Units = DEFAULT_UNITS
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.geometry, Outline | Mesh):
+            raise InputError(
+                "a section needs an outline or a mesh first, such as shapes.circle(diameter=20)."
+            )
+        if not self.materials or not all(isinstance(one, Material) for one in self.materials.values()):
+            raise InputError("a section needs a Material, or a dict of them by name.")
+        if self.elements is not None and self.size is not None:
+            raise InputError("elements and size both set the mesh. Keep one of them.")
+        if self.elements is not None:
+            count("elements", self.elements)
+        if self.size is not None:
+            positive("size", self.size)
+        if isinstance(self.geometry, Mesh) and (self.elements or self.size):
+            raise InputError("a mesh from a file is used as it is. Remove elements and size.")
+
+    @cached_property
+    def materials(self) -> dict[str, Material]:
+        """By name; a lone material is named ""."""
+        return dict(self.material) if isinstance(self.material, Mapping) else {"": self.material}
+
+    @property
+    def outline(self) -> Outline | None:
+        return self.geometry if isinstance(self.geometry, Outline) else None
+
+    @cached_property
+    def mesh(self) -> Mesh:
+        if isinstance(self.geometry, Mesh):
+            return self.geometry
+        return generate_mesh(self.geometry, elements=self.elements, size=self.size)
+
+    @cached_property
+    def body(self) -> Body:
+        pieces = self.mesh.pieces.max() + 1
+        if pieces > 1:
+            warn(
+                f"The section is {pieces} separate pieces. They share the four strains and warp on their "
+                "own. To bond them, let them share an edge."
+            )
+        return self.body_on(self.mesh)
+
+    def body_on(self, mesh: Mesh) -> Body:
+        """This section's materials on another mesh of it."""
+        of_group = np.array([self.material_number(name) for name in mesh.group_names])
+        return Body(mesh, tuple(self.materials.values()), of_group[mesh.groups])
+
+    def material_number(self, name: str | None) -> int:
+        """The place in `materials` of what a part or a mesh group names."""
+        names = list(self.materials)
+        if name in names:
+            return names.index(name)
+        if name is None or names == [""]:
+            return 0
+        raise InputError(
+            f'the section uses material "{name}", which is not given. {did_you_mean(name, names)}'
+        )
+
+    @cached_property
+    def elastic(self) -> Elastic:
+        return solve_elastic(self.body)
+
+    @cached_property
+    def properties(self) -> Properties:
+        return section_properties(self.body, self.elastic)

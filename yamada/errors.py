@@ -1,0 +1,77 @@
+"""Errors and warnings. Each message names the problem, the place and the remedy."""
+
+import difflib
+import math
+import numbers
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+
+class YamadaError(Exception):
+    """Anything that Yamada raises on purpose."""
+
+
+class InputError(YamadaError, ValueError):
+    """The input is wrong; the command exits with 2."""
+
+
+class AnalysisError(YamadaError):
+    """An analysis could not finish; the command exits with 1. `partial` holds what had converged."""
+
+    def __init__(self, message: str, partial: Any = None) -> None:
+        super().__init__(message)
+        self.partial = partial
+
+
+class YamadaWarning(UserWarning):
+    """The result stands, but the user should know something about it."""
+
+
+def warn(message: str) -> None:
+    """Tell the user. A case run gathers these into `warnings` of results.json."""
+    warnings.warn(message, YamadaWarning, stacklevel=3)
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` before the message of any error of ours that is raised inside."""
+    try:
+        yield
+    except YamadaError as error:
+        error.args = (f"{place}: {error}",)
+        raise
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists them all."""
+    by_folded = {name.casefold(): name for name in known}
+    nearest = difflib.get_close_matches(str(word).casefold(), by_folded, n=1)
+    if nearest:
+        return f'Did you mean "{by_folded[nearest[0]]}"?'
+    return f"Choose from: {', '.join(by_folded.values())}."
+
+
+def finite(name: str, value: object) -> float:
+    """`value` as a float, or an error that names it."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise InputError(f"{name} = {value!r} is not a finite number. Give one, such as 1.5.")
+    return float(value)
+
+
+def positive(name: str, value: object, *, or_zero: bool = False) -> float:
+    """`value` as a float above zero, or an error that names it."""
+    number = finite(name, value)
+    if number < 0 or (number == 0 and not or_zero):
+        least = "of 0 or more" if or_zero else "above 0"
+        raise InputError(f"{name} = {number:g} is not possible. Give a value {least}.")
+    return number
+
+
+def count(name: str, value: object, least: int = 1) -> int:
+    """`value` as a whole number of at least `least`, or an error that names it."""
+    number = finite(name, value)
+    if number < least or not number.is_integer():
+        raise InputError(f"{name} = {number:g} is not possible. Give a whole number of {least} or more.")
+    return int(number)

@@ -1,0 +1,1 @@
+"""Finite elements: the basis, strain operators, assembly and the bordered solve."""

@@ -1,0 +1,44 @@
+"""A mesh with its materials, measured from the E-weighted centroid."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from yamada.arrays import Array, Indices
+from yamada.fem.basis import INTERIOR_6, Quadrature, Rule, quadrature
+from yamada.materials.material import Material
+from yamada.meshing.mesh import Mesh
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    mesh: Mesh
+    materials: tuple[Material, ...]
+    """The first is the reference for I, J and W, whether or not an element is made of it."""
+    material_index: Indices
+    """[element]: an index into `materials`."""
+
+    def per_element(self, constant: str) -> Array:
+        """[element]: a constant of the material, such as "E", "G", "nu", "fy", "k" or "shear_weight"."""
+        return np.array([getattr(material, constant) for material in self.materials])[self.material_index]
+
+    @cached_property
+    def _centroid_from_origin(self) -> Array:
+        rule = quadrature(self.mesh.nodes, self.mesh.triangles, INTERIOR_6)
+        stiffness = rule.weights * self.per_element("E")[:, None]
+        return np.einsum("ep,epx->x", stiffness, rule.points) / stiffness.sum()
+
+    @property
+    def centroid(self) -> Array:
+        """[xy] in the input's coordinates."""
+        return self.mesh.origin + self._centroid_from_origin
+
+    @cached_property
+    def nodes(self) -> Array:
+        """[node, xy] from the centroid."""
+        return self.mesh.nodes - self._centroid_from_origin
+
+    def quadrature(self, rule: Rule) -> Quadrature:
+        """`rule` over the mesh, with points measured from the centroid."""
+        return quadrature(self.nodes, self.mesh.triangles, rule)

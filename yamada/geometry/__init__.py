@@ -1,0 +1,1 @@
+"""Outlines: named shapes, the catalogue, built-up parts and drawings."""

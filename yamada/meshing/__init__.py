@@ -1,0 +1,1 @@
+"""Meshes of 6-node triangles: made by gmsh, read from files, and refined."""

@@ -1,0 +1,61 @@
+"""A mesh of 6-node triangles."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from yamada.arrays import Array, Indices
+
+SIDES = np.array([[0, 1, 3], [1, 2, 4], [2, 0, 5]])
+"""An element's sides [side, (start, end, middle)], anticlockwise."""
+
+QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
+"""The four 3-node triangles that make up an element."""
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Conforming, anticlockwise triangles, in which every node is used.
+
+    On a curved side the middle node lies on the true arc, so the three nodes give the arc back.
+    """
+
+    nodes: Array
+    """[node, xy] from `origin`, so that a section far from (0, 0) keeps its digits."""
+    triangles: Indices
+    """[element, 6]: the corners, then the middles of sides 0-1, 1-2 and 2-0."""
+    origin: Array
+    """[xy] in the input's coordinates."""
+    groups: Indices
+    """[element]: an index into `group_names`."""
+    group_names: tuple[str | None, ...] = (None,)
+    """The material that each group names; None stands for the section's first material."""
+
+    @cached_property
+    def sides(self) -> Indices:
+        """[3 * element, (start, end, middle)]; row r belongs to element r // 3."""
+        return self.triangles[:, SIDES].reshape(-1, 3)
+
+    @cached_property
+    def neighbours(self) -> Indices:
+        """[3 * element]: the element across each of `sides`, or -1 on the boundary."""
+        middles = self.sides[:, 2]
+        owners = np.arange(len(middles)) // 3 + 1
+        return np.bincount(middles, owners).astype(int)[middles] - owners - 1
+
+    @cached_property
+    def boundary(self) -> Indices:
+        """[side, (start, end, middle)] of the sides with material on their left only."""
+        return self.sides[self.neighbours < 0]
+
+    @cached_property
+    def pieces(self) -> Indices:
+        """[element]: the number of the piece, among those joined along sides, that it is in."""
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        inner = np.flatnonzero(self.neighbours >= 0)
+        shape = (len(self.triangles),) * 2
+        links = coo_array((np.ones(len(inner)), (inner // 3, self.neighbours[inner])), shape=shape)
+        return connected_components(links, directed=False)[1]
