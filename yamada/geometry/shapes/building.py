@@ -1,0 +1,102 @@
+"""What the named shapes share: checking dimensions, rounding corners and laying out mid-lines."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from yamada.errors import InputError, positive
+from yamada.geometry import arcs
+from yamada.geometry.outline import Loop, Outline, Plate, Region
+
+ROUNDING = 1e-9
+"""Lengths that differ by less than this share of a shape's size are equal."""
+
+PLATE_SWEEP = math.radians(3.75)
+"""One plate stands for this much of an arc, which keeps a tube's second moment within 0.1 %."""
+
+_MAY_BE_ZERO = ("_radius", "_slope", "lip")
+
+Point = tuple[float, float]
+
+
+class Corner(NamedTuple):
+    """A corner of a polygon, the radius that rounds it, and the key that gave that radius."""
+
+    x: float
+    y: float
+    radius: float = 0.0
+    key: str = "corner_radius"
+
+
+def checked(**dimensions: float | None) -> dict[str, float]:
+    """The dimensions that are given, as floats; only radii, slopes and lips may be 0."""
+    return {
+        key: positive(key, value, or_zero=key.endswith(_MAY_BE_ZERO)) for key, value in dimensions.items()
+    }
+
+
+def require_less(key: str, value: float, limit: float, what: str) -> None:
+    """Refuse a dimension that is not below `limit`, which `what` puts into words."""
+    if value >= limit * (1 - ROUNDING):
+        raise InputError(f"{key} = {value:g} is not possible. Make it less than {what} ({limit:g}).")
+
+
+def rounded(corners: Sequence[Corner]) -> Loop:
+    """The polygon with its corners rounded. An arc may use up a whole side."""
+    table = np.array([corner[:3] for corner in corners], dtype=float)
+    points, radii = arcs.as_complex(table), table[:, 2]
+    sides = np.roll(points, -1) - points
+    leaving = sides / np.abs(sides)
+    arriving = np.roll(leaving, 1)
+    turns = np.angle(leaving / arriving)
+    slack = ROUNDING * np.abs(sides).max()
+    setbacks = radii * np.tan(np.abs(turns) / 2)
+    used = setbacks + np.roll(setbacks, -1)
+    for side in np.flatnonzero(used > np.abs(sides) + slack):
+        ends = (corners[side], corners[(side + 1) % len(corners)])
+        raise _radii_too_large(ends, abs(sides[side]) / used[side])
+    ends_of_arcs = np.column_stack([points - arriving * setbacks, points + leaving * setbacks]).ravel()
+    bulges = np.column_stack([np.tan(turns / 4), np.zeros(len(turns))]).ravel()
+    loop = np.column_stack([arcs.as_points(ends_of_arcs), bulges])
+    return loop[np.hypot(*arcs.chords(loop).T) > slack]
+
+
+def _radii_too_large(ends: Iterable[Corner], share: float) -> InputError:
+    radii = {corner.key: corner.radius for corner in ends if corner.radius}
+    given = " with ".join(f"{key} = {radius:g}" for key, radius in radii.items())
+    fitting = " and ".join(f"{radius * share:.6g}" for radius in radii.values())
+    return InputError(f"{given} does not fit on the side that it rounds. There is room for {fitting}.")
+
+
+def mirrored(corners: Sequence[Corner]) -> list[Corner]:
+    """The right half of a polygon, from the bottom up, followed by its image in the y axis."""
+    return [*corners, *(corner._replace(x=-corner.x) for corner in reversed(corners))]
+
+
+def ring(radius: float) -> Loop:
+    """A circle about the origin, as four quarters."""
+    bulge = math.tan(math.pi / 8)
+    return np.array([[radius, 0, bulge], [0, radius, bulge], [-radius, 0, bulge], [0, -radius, bulge]])
+
+
+def wall(points: Iterable[Sequence[float]], thickness: float) -> tuple[Plate, ...]:
+    """Plates from each point to the next."""
+    ends: list[Point] = [(float(x), float(y)) for x, y in points]
+    return tuple(Plate(start, end, thickness) for start, end in pairwise(ends))
+
+
+def curved_wall(midline: Loop, thickness: float, *, closed: bool = True) -> tuple[Plate, ...]:
+    """Plates along a loop; if it is not `closed`, its last side, which is straight, is left out."""
+    points = arcs.limit_sweep(midline, PLATE_SWEEP)[:, :2]
+    return wall([*points, points[0]] if closed else list(points), thickness)
+
+
+def named(
+    shape: str, dimensions: Mapping[str, float], outer: Loop, *holes: Loop, plates: tuple[Plate, ...] = ()
+) -> Outline:
+    """The outline of a named shape, from anticlockwise loops."""
+    region = Region(outer, tuple(arcs.reverse(hole) for hole in holes))
+    return Outline((region,), shape=shape, dimensions=dimensions, plates=plates)

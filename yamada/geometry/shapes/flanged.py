@@ -1,0 +1,160 @@
+"""Open sections of a web and flanges.
+
+A tapered flange is `flange` thick halfway between the web's face and its tip, and its inner face
+falls by `flange_slope` per unit of length. Mid-lines leave out the radii and the taper.
+"""
+
+from typing import NamedTuple
+
+from yamada.errors import InputError
+from yamada.geometry.outline import Outline, Plate
+from yamada.geometry.shapes.building import Corner, checked, mirrored, named, require_less, rounded, wall
+
+
+class _Outstand(NamedTuple):
+    """A flange on the +x side of the web: x at the web's face and at the tip, and its mean thickness."""
+
+    root: float
+    tip: float
+    thickness: float
+
+    def corners(self, outer_face: float, dimensions: dict[str, float]) -> list[Corner]:
+        """From the bottom up, for a flange whose outer face is at y = `outer_face`."""
+        slope, reach = dimensions["flange_slope"], (self.tip - self.root) / 2
+        require_less("flange_slope", slope, self.thickness / reach, "what leaves no thickness at the tip")
+        inwards = 1 if outer_face < 0 else -1
+        at_tip, at_root = (outer_face + inwards * (self.thickness + d * slope * reach) for d in (-1, 1))
+        corners = [
+            Corner(self.tip, outer_face),
+            Corner(self.tip, at_tip, dimensions["toe_radius"], "toe_radius"),
+            Corner(self.root, at_root, dimensions["root_radius"], "root_radius"),
+        ]
+        return corners[::inwards]
+
+
+def i(
+    *,
+    height: float,
+    width: float,
+    web: float,
+    flange: float,
+    root_radius: float = 0.0,
+    toe_radius: float = 0.0,
+    flange_slope: float = 0.0,
+    bottom_width: float | None = None,
+    bottom_flange: float | None = None,
+) -> Outline:
+    """An I section. The bottom flange is like the top one unless `bottom_width` or `bottom_flange` is given."""
+    dimensions = _flanged(height, width, web, flange, root_radius, toe_radius, flange_slope)
+    dimensions |= _bottom(dimensions, bottom_width, bottom_flange)
+    top = _Outstand(web / 2, width / 2, flange)
+    bottom = _Outstand(web / 2, dimensions["bottom_width"] / 2, dimensions["bottom_flange"])
+    upper, lower = (height - flange) / 2, (bottom.thickness - height) / 2
+    plates = _cross_bar(top, upper) + wall([(0, lower), (0, upper)], web) + _cross_bar(bottom, lower)
+    return named("i", dimensions, rounded(mirrored(_between(bottom, top, dimensions))), plates=plates)
+
+
+def channel(
+    *,
+    height: float,
+    width: float,
+    web: float,
+    flange: float,
+    root_radius: float = 0.0,
+    toe_radius: float = 0.0,
+    flange_slope: float = 0.0,
+    bottom_width: float | None = None,
+    bottom_flange: float | None = None,
+) -> Outline:
+    """A channel that opens to +x. Its bottom flange may differ, as that of `i` may."""
+    dimensions = _flanged(height, width, web, flange, root_radius, toe_radius, flange_slope)
+    dimensions |= _bottom(dimensions, bottom_width, bottom_flange)
+    back = -max(width, dimensions["bottom_width"]) / 2
+    top = _Outstand(back + web, back + width, flange)
+    bottom = _Outstand(back + web, back + dimensions["bottom_width"], dimensions["bottom_flange"])
+    corners = [Corner(back, -height / 2), *_between(bottom, top, dimensions), Corner(back, height / 2)]
+    upper = (back + web / 2, (height - flange) / 2)
+    lower = (back + web / 2, (bottom.thickness - height) / 2)
+    plates = (
+        wall([(top.tip, upper[1]), upper], flange)
+        + wall([upper, lower], web)
+        + wall([lower, (bottom.tip, lower[1])], bottom.thickness)
+    )
+    return named("channel", dimensions, rounded(corners), plates=plates)
+
+
+def tee(
+    *,
+    height: float,
+    width: float,
+    web: float,
+    flange: float,
+    root_radius: float = 0.0,
+    toe_radius: float = 0.0,
+    flange_slope: float = 0.0,
+) -> Outline:
+    """A tee with its flange on top."""
+    dimensions = _flanged(height, width, web, flange, root_radius, toe_radius, flange_slope)
+    top = _Outstand(web / 2, width / 2, flange)
+    corners = [Corner(web / 2, -height / 2), *top.corners(height / 2, dimensions)]
+    require_less("flange, at the web,", height / 2 - corners[1].y, height, "the height")
+    upper = (height - flange) / 2
+    plates = _cross_bar(top, upper) + wall([(0, -height / 2), (0, upper)], web)
+    return named("tee", dimensions, rounded(mirrored(corners)), plates=plates)
+
+
+def angle(
+    *, height: float, width: float, thickness: float, root_radius: float = 0.0, toe_radius: float = 0.0
+) -> Outline:
+    """An angle with its heel at the lower left."""
+    dimensions = checked(
+        height=height, width=width, thickness=thickness, root_radius=root_radius, toe_radius=toe_radius
+    )
+    require_less("thickness", thickness, min(width, height), "the shorter leg")
+    left, bottom = -width / 2, -height / 2
+    corners = [
+        Corner(left, bottom),
+        Corner(-left, bottom),
+        Corner(-left, bottom + thickness, toe_radius, "toe_radius"),
+        Corner(left + thickness, bottom + thickness, root_radius, "root_radius"),
+        Corner(left + thickness, -bottom, toe_radius, "toe_radius"),
+        Corner(left, -bottom),
+    ]
+    x, y = left + thickness / 2, bottom + thickness / 2
+    return named(
+        "angle", dimensions, rounded(corners), plates=wall([(x, -bottom), (x, y), (-left, y)], thickness)
+    )
+
+
+def _flanged(*values: float) -> dict[str, float]:
+    keys = ("height", "width", "web", "flange", "root_radius", "toe_radius", "flange_slope")
+    dimensions = checked(**dict(zip(keys, values, strict=True)))
+    require_less("web", dimensions["web"], dimensions["width"], "the width")
+    return dimensions
+
+
+def _bottom(top: dict[str, float], width: float | None, flange: float | None) -> dict[str, float]:
+    bottom = checked(
+        bottom_width=top["width"] if width is None else width,
+        bottom_flange=top["flange"] if flange is None else flange,
+    )
+    require_less("web", top["web"], bottom["bottom_width"], "bottom_width")
+    return bottom
+
+
+def _between(bottom: _Outstand, top: _Outstand, dimensions: dict[str, float]) -> list[Corner]:
+    """The corners of both flanges on the +x side, from the bottom up."""
+    height = dimensions["height"]
+    lower, upper = bottom.corners(-height / 2, dimensions), top.corners(height / 2, dimensions)
+    clear = upper[0].y - lower[-1].y
+    if clear <= 1e-9 * height:
+        raise InputError(
+            f"flange = {top.thickness:g} leaves no web: the two flanges take {height - clear:g} of "
+            f"height = {height:g}. Make them thinner, or the section higher."
+        )
+    return lower + upper
+
+
+def _cross_bar(flange: _Outstand, y: float) -> tuple[Plate, ...]:
+    """A flange on both sides of the web, as two plates that meet the web's."""
+    return wall([(-flange.tip, y), (0, y), (flange.tip, y)], flange.thickness)

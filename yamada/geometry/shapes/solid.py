@@ -1,0 +1,39 @@
+"""Solid bars."""
+
+import numpy as np
+
+from yamada.arrays import Array
+from yamada.geometry.fitting import fit_arcs
+from yamada.geometry.outline import Loop, Outline
+from yamada.geometry.shapes.building import Corner, checked, mirrored, named, ring, rounded
+
+
+def rectangle(*, width: float, height: float, corner_radius: float = 0.0) -> Outline:
+    """A solid rectangle."""
+    dimensions = checked(width=width, height=height, corner_radius=corner_radius)
+    return named("rectangle", dimensions, rounded_rectangle(width, height, corner_radius))
+
+
+def circle(*, diameter: float) -> Outline:
+    """A round bar."""
+    return named("circle", checked(diameter=diameter), ring(diameter / 2))
+
+
+def ellipse(*, width: float, height: float) -> Outline:
+    """A solid ellipse, as arcs that meet without kinks."""
+    dimensions = checked(width=width, height=height)
+    size = max(width, height)
+    a, b = width / size, height / size
+
+    def quadrant(angles: Array) -> tuple[Array, Array]:
+        return a * np.cos(angles) + 1j * b * np.sin(angles), -a * np.sin(angles) + 1j * b * np.cos(angles)
+
+    first = fit_arcs(quadrant, np.linspace(0, np.pi / 2, 9), 1e-4 * min(a, b))
+    first[-1, 0] = 0
+    second = np.column_stack([first[:0:-1, :2] * [-1, 1], first[-2::-1, 2]])
+    upper = np.vstack([first[:-1], second]) * [size / 2, size / 2, 1]
+    return named("ellipse", dimensions, np.vstack([upper, upper * [-1, -1, 1]]))
+
+
+def rounded_rectangle(width: float, height: float, radius: float, key: str = "corner_radius") -> Loop:
+    return rounded(mirrored([Corner(width / 2, y, radius, key) for y in (-height / 2, height / 2)]))
