@@ -1,0 +1,158 @@
+"""Which of many points yields first, under each of many loads.
+
+A point's stress is a vector of three, scaled to yield at a length of 1 and linear in the load.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from yamada.arrays import Array, Indices
+
+AT_YIELD = 1e-9
+"""A stress this near to yield is at yield, not beyond it."""
+
+MANY_LOADS = 5000
+"""From here on it pays to sort the points into clusters."""
+
+LOADS_AT_ONCE = 16384
+VALUES_AT_ONCE = 200_000
+CLUSTER_LEVELS = 6
+
+Search = Callable[[Array], Indices]
+"""From states [state, component] to the most stressed point of each."""
+
+
+def first_to_yield(unit_stresses: Array, present: Array, loads: Array) -> tuple[Array, Indices]:
+    """The least factor on each load at which a point yields, and that point.
+
+    The stress is `present` [point, 3] + factor · `unit_stresses` [point, 3, force] @ load.
+    """
+    factors, points = np.full(len(loads), np.inf), np.zeros(len(loads), dtype=int)
+    if (present**2).sum(axis=1).max() > 1 + AT_YIELD:
+        return np.full(len(loads), np.nan), points
+    used = loads.any(axis=0)
+    if not used.any():
+        return factors, points
+    scales = np.abs(unit_stresses).max(axis=(0, 1))[used]
+    unit_stresses = unit_stresses[..., used] / scales
+    columns = np.dstack([unit_stresses, present]) if present.any() else unit_stresses
+    search = _clustered_search(columns) if len(loads) >= MANY_LOADS else _plain_search(columns)
+    for start in range(0, len(loads), LOADS_AT_ONCE):
+        batch = loads[start : start + LOADS_AT_ONCE, used] * scales
+        sizes = np.abs(batch).max(axis=1)
+        rows = np.flatnonzero(sizes)
+        found, points[start + rows] = _descend(
+            search, unit_stresses, present, batch[rows] / sizes[rows, None]
+        )
+        factors[start + rows] = found / sizes[rows]
+    return factors, points
+
+
+def _descend(search: Search, unit_stresses: Array, present: Array, loads: Array) -> tuple[Array, Indices]:
+    """Load until some point yields; while another is then beyond yield, go back to where that one yields."""
+
+    def factors_at(points: Indices, loads: Array) -> Array:
+        return _factor_to_yield(present[points], np.einsum("lsf,lf->ls", unit_stresses[points], loads))
+
+    preloaded = present.any()
+    points = search(np.column_stack([loads, np.zeros(len(loads))]) if preloaded else loads)
+    factors = factors_at(points, loads)
+    rows = np.flatnonzero(preloaded & np.isfinite(factors))
+    while len(rows):
+        worst = search(np.column_stack([loads[rows] * factors[rows, None], np.ones(len(rows))]))
+        lower = factors_at(worst, loads[rows])
+        better = lower < factors[rows] * (1 - 1e-12)
+        rows = rows[better]
+        factors[rows], points[rows] = lower[better], worst[better]
+    return factors, points
+
+
+def _factor_to_yield(present: Array, rate: Array) -> Array:
+    """The larger root of |present + factor · rate| = 1, in the form that does not cancel."""
+    a, b = (rate**2).sum(axis=1), (present * rate).sum(axis=1)
+    c = np.maximum(1 - (present**2).sum(axis=1), 0)
+    root = np.sqrt(b**2 + a * c)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(a == 0, np.inf, np.where(b > 0, c / (root + b), (root - b) / a))
+
+
+def _plain_search(columns: Array) -> Search:
+    forms = _coefficients(columns.transpose(0, 2, 1) @ columns)
+    return lambda states: _largest(_products(states), forms)[1]
+
+
+def _clustered_search(columns: Array) -> Search:
+    """Looks into a cluster of like points only for the states in which it could hold the largest stress.
+
+    No point's stress is longer than that of the cluster's middle point plus the cluster's spread.
+    """
+    forms = _coefficients(columns.transpose(0, 2, 1) @ columns)
+    features = columns.reshape(len(columns), -1)
+    clusters = list(_halves(features, np.arange(len(columns)), CLUSTER_LEVELS))
+    middles = np.array([_most_central(features, members) for members in clusters])
+    spreads = _coefficients(
+        np.array(
+            [_spread(columns[members] - columns[at]) for members, at in zip(clusters, middles, strict=True)]
+        )
+    )
+
+    def search(states: Array) -> Indices:
+        products = _products(states)
+        central = np.sqrt(np.abs(forms[middles] @ products.T))
+        bounds = central + np.sqrt(np.abs(spreads @ products.T))
+        best, points = central.max(axis=0), middles[central.argmax(axis=0)]
+        promising = bounds.argmax(axis=0)
+        for first_look in (True, False):
+            for number, members in enumerate(clusters):
+                rows = np.flatnonzero((bounds[number] > best) & ((promising == number) == first_look))
+                squares, found = _largest(products[rows], forms[members])
+                better = squares > best[rows] ** 2
+                best[rows[better]], points[rows[better]] = np.sqrt(squares[better]), members[found[better]]
+        return points
+
+    return search
+
+
+def _halves(features: Array, members: Indices, levels: int) -> Iterator[Indices]:
+    if levels == 0 or len(members) < 16:
+        yield members
+        return
+    offsets = features[members] - features[members].mean(axis=0)
+    longest = np.linalg.eigh(offsets.T @ offsets)[1][:, -1]
+    for half in np.array_split(members[np.argsort(offsets @ longest)], 2):
+        yield from _halves(features, half, levels - 1)
+
+
+def _most_central(features: Array, members: Indices) -> int:
+    return members[((features[members] - features[members].mean(axis=0)) ** 2).sum(axis=1).argmin()]
+
+
+def _spread(differences: Array) -> Array:
+    """A matrix S with |D s|² ≤ sᵀ S s for every state s and every D of `differences`."""
+    squares = differences.transpose(0, 2, 1) @ differences
+    mean = squares.mean(axis=0) + 1e-12 * np.eye(squares.shape[-1])
+    whiten = np.linalg.inv(np.linalg.cholesky(mean))
+    return mean * np.linalg.eigvalsh(whiten @ squares @ whiten.T).max()
+
+
+def _coefficients(matrices: Array) -> Array:
+    """[matrix, pair]: sᵀ M s is their dot product with `_products` of s."""
+    rows, columns = np.triu_indices(matrices.shape[-1])
+    return matrices[:, rows, columns] * np.where(rows == columns, 1, 2)
+
+
+def _products(states: Array) -> Array:
+    rows, columns = np.triu_indices(states.shape[-1])
+    return np.ascontiguousarray(states[:, rows] * states[:, columns])
+
+
+def _largest(products: Array, forms: Array) -> tuple[Array, Indices]:
+    """For each state, the largest value of a form, and which form has it."""
+    largest, which = np.empty(len(products)), np.empty(len(products), dtype=int)
+    step = max(8, VALUES_AT_ONCE // len(forms))
+    for start in range(0, len(products), step):
+        values = products[start : start + step] @ forms.T
+        which[start : start + step] = found = values.argmax(axis=1)
+        largest[start : start + step] = values[np.arange(len(found)), found]
+    return largest, which
