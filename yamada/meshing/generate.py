@@ -1,83 +1,84 @@
 """Mesh an outline with curved 6-node triangles."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from yamada.arrays import Array
-from yamada.geometry.outline import Loop, Outline
+from yamada.errors import InputError, count, positive, warn
+from yamada.geometry.arcs import as_points
+from yamada.geometry.outline import Outline
+from yamada.limits import MAX_ELEMENTS
+from yamada.meshing.boundary import Boundary, boundary_of
+from yamada.meshing.draft import Draft, draft_mesh
 from yamada.meshing.mesh import Mesh
+from yamada.meshing.quadratic import apart_at_points
+from yamada.meshing.sizing import HEIGHT, Sizes, default_sizes, uniform_sizes
 
-
-def _along(start: complex, end: complex, bulge: float, shares: Array) -> Array:
-    if bulge == 0:
-        return start + (end - start) * shares
-    angle = 4 * math.atan(bulge)
-    return start + (end - start) * np.expm1(1j * angle * shares) / np.expm1(1j * angle)
-
-
-def _divide(loop: Loop, centre: complex, scale: float, size: float) -> Array:
-    """Corner and middle nodes in turn, as complex numbers."""
-    points = (loop[:, 0] + 1j * loop[:, 1] - centre) / scale
-    runs = []
-    for start, end, bulge in zip(points, np.roll(points, -1), loop[:, 2], strict=True):
-        angle = abs(4 * math.atan(bulge))
-        length = abs(end - start) / np.sinc(angle / (2 * np.pi))
-        parts = 2 * max(1, round(length / size), math.ceil(angle / 0.3 - 1e-6))
-        runs.append(_along(start, end, bulge, np.arange(parts) / parts))
-    return np.concatenate(runs)
+NEAR_ENOUGH = 0.03
+"""How far the number of elements may be from the one asked for."""
 
 
 def generate_mesh(outline: Outline, *, elements: int | None = None, size: float | None = None) -> Mesh:
-    """The default mesh, or one of about `elements` triangles, or of sides about `size` long."""
-    import gmsh
+    """The default mesh, or the same grading with about `elements` triangles, or sides about `size` long."""
+    if elements is not None and size is not None:
+        raise InputError("elements and size both set the mesh. Keep one of them.")
+    boundary = boundary_of(outline)
+    _within_limit(len(boundary.sides), "the outline's vertices", "Draw it with fewer, or with arcs.")
+    if elements is not None:
+        draft = _with_elements(boundary, count("elements", elements))
+    elif size is not None:
+        draft = _with_size(boundary, positive("size", size))
+    else:
+        sizes = default_sizes(boundary)
+        _within_limit(sizes.count(), "its thin walls and small features", "Set elements to fewer.")
+        draft = draft_mesh(sizes)
 
-    loops = [loop for region in outline.regions for loop in (region.outer, *region.holes)]
-    centre = complex(*loops[0][0, :2])
-    points = np.concatenate([_divide(loop, centre, 1, math.inf) for loop in loops])
-    centre += complex(points.real.min() + points.real.max(), points.imag.min() + points.imag.max()) / 2
-    scale = max(np.ptp(points.real), np.ptp(points.imag))
-    rings = [_divide(loop, centre, scale, math.inf) for loop in loops]
-    area = sum((ring.conj() * np.roll(ring, -1)).imag.sum() / 2 for ring in rings)
-    size = size / scale if size else math.sqrt(area / (0.433 * (elements or 2000)))
-
-    gmsh.initialize(readConfigFiles=False, interruptible=False)
-    try:
-        gmsh.option.setNumber("General.Terminal", 0)
-        gmsh.option.setNumber("Mesh.MeshSizeMax", size)
-        geo, tags, lines, middles = gmsh.model.geo, {}, {}, {}  # type: ignore[var-annotated]
-        for region in outline.regions:
-            wires = []
-            for loop in (region.outer, *region.holes):
-                ring = _divide(loop, centre, scale, size)
-                ends = []
-                for point in np.round(ring[::2], 12):
-                    if point not in tags:
-                        tags[point] = geo.addPoint(point.real, point.imag, 0)
-                    ends.append(tags[point])
-                wire = []
-                for a, b, middle in zip(ends, ends[1:] + ends[:1], ring[1::2], strict=True):
-                    if (a, b) not in lines:
-                        lines[a, b] = geo.addLine(a, b)
-                        lines[b, a] = -lines[a, b]
-                        geo.mesh.setTransfiniteCurve(lines[a, b], 2)
-                        middles[lines[a, b]] = middle
-                    wire.append(lines[a, b])
-                wires.append(geo.addCurveLoop(wire))
-            geo.addPlaneSurface(wires)
-        geo.synchronize()
-        gmsh.model.mesh.generate(2)
-        gmsh.model.mesh.setOrder(2)
-        numbers, xyz, _ = gmsh.model.mesh.getNodes()
-        nodes = np.zeros((int(numbers.max()) + 1, 2))
-        nodes[numbers] = xyz.reshape(-1, 3)[:, :2]
-        for line, middle in middles.items():
-            nodes[gmsh.model.mesh.getElementsByType(8, line)[1][2]] = middle.real, middle.imag
-        blocks = [gmsh.model.mesh.getElementsByType(9, i + 1)[1] for i in range(len(outline.regions))]
-    finally:
-        gmsh.finalize()
-    used, triangles = np.unique(np.concatenate(blocks), return_inverse=True)
+    nodes, triangles = apart_at_points(draft.nodes, draft.triangles)
     names = tuple(dict.fromkeys(region.material for region in outline.regions))
-    groups = np.repeat([names.index(r.material) for r in outline.regions], [len(b) // 6 for b in blocks])
-    origin = np.array([centre.real, centre.imag])
-    return Mesh(nodes[used] * scale, triangles.reshape(-1, 6), origin, groups, names)
+    group_of_region = np.array([names.index(region.material) for region in outline.regions])
+    return Mesh(as_points(nodes), triangles, boundary.origin, group_of_region[draft.region], names)
+
+
+def _within_limit(estimate: float, cause: str, remedy: str) -> None:
+    if estimate > MAX_ELEMENTS:
+        about = f"{estimate:,.0f}" if estimate < 1e12 else "a million million or more"
+        raise InputError(
+            f"{cause} would give the mesh about {about} elements, past the limit of {MAX_ELEMENTS:,}. {remedy}"
+        )
+
+
+def _with_size(boundary: Boundary, size: float) -> Draft:
+    # Past these bounds the mesh is refused, or as coarse as it can be, and the digits would only overflow.
+    unit_size = float(f"{min(max(size / boundary.scale, 1e-12), 10):.6g}")
+    least = boundary.scale * math.sqrt(boundary.area / (MAX_ELEMENTS * HEIGHT / 2))
+    sizes = uniform_sizes(boundary, unit_size)
+    _within_limit(sizes.count(), f"size = {size:g}", f"Give a size well above {max(least, size):.2g}.")
+    return draft_mesh(sizes)
+
+
+def _with_elements(boundary: Boundary, elements: int) -> Draft:
+    _within_limit(elements, f"elements = {elements}", "Ask for fewer.")
+    sizes = _fitted(default_sizes(boundary).coarsened, elements)
+    drafts, aim = [], float(elements)
+    for _ in range(5):
+        # Layers come in whole numbers, so only the lengths can make up the count.
+        drafts.append(draft_mesh(_fitted(sizes.stretched, aim)))
+        made = len(drafts[-1].triangles)
+        repeats = len(drafts) > 2 and made == len(drafts[-2].triangles) == len(drafts[-3].triangles)
+        if abs(made / elements - 1) <= NEAR_ENOUGH or repeats:
+            break
+        aim *= (elements / made) ** (1 if len(drafts) < 3 else 0.6)
+    best = min(drafts, key=lambda draft: abs(len(draft.triangles) - elements))
+    if len(best.triangles) > 1.25 * elements + 2:
+        warn(f"The outline needs more than the {elements} elements asked for; it has {len(best.triangles)}.")
+    return best
+
+
+def _fitted(scaled: Callable[[float], Sizes], elements: float) -> Sizes:
+    """The sizes, among those scaled by 1/1000 to 1000, that make about this many elements."""
+    fine, coarse = 1e-3, 1e3
+    for _ in range(13):
+        middle = math.sqrt(fine * coarse)
+        fine, coarse = (middle, coarse) if scaled(middle).count() > elements else (fine, middle)
+    return scaled(math.sqrt(fine * coarse))

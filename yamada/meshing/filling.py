@@ -1,0 +1,112 @@
+"""Straight-sided triangles inside a rim.
+
+The nodes of the rim and of the layers are joined first, which finishes the walls. What is left (solid
+parts, junctions, the ends of walls) is then meshed freely.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from yamada.arrays import Array, Indices, Mask
+from yamada.geometry.graphs import leaders
+from yamada.meshing.layers import Lines
+from yamada.meshing.quadratic import doubled_areas, places_in, side_keys, twin_sides
+from yamada.meshing.rim import Rim
+from yamada.meshing.sizing import Sizes
+from yamada.meshing.triangulate import Patch, triangulate
+
+
+@dataclass(frozen=True, eq=False)
+class Filling:
+    points: Array
+    corners: Indices
+    """[element, 3], anticlockwise."""
+    region: Indices
+    """[element]"""
+    links: Indices
+    """[link, 2]: the points at the ends of each link of the rim."""
+
+
+def fill(sizes: Sizes, rim: Rim, lines: Lines) -> Filling | None:
+    """The mesh that has the rim's links and these lines as sides, or None if gmsh finds none."""
+    points, number = np.unique(np.concatenate([rim.points, lines.start, lines.end]), return_inverse=True)
+    links = np.column_stack([number[: len(rim.points)], number[rim.after]])
+    inner = number[len(rim.points) :].reshape(2, -1).T
+    region = rim.boundary.region[rim.side]
+    layered = bool(len(inner))
+
+    regions = np.unique(region)
+    borders = [(links[region == one], inner[lines.region == one]) for one in regions]
+    points, corners, patch = _meshed(points, borders, None if layered else sizes)
+    region = regions[patch]
+    if layered and len(corners):
+        depth = np.append(_layer_on_links(sizes, rim), lines.depth)
+        loose = ~_in_layers(points, corners, np.vstack([links, inner]), depth)
+        borders, of_patch, redone = _loose_patches(corners, region, np.flatnonzero(loose), inner)
+        points, added, patch = _meshed(points, borders, sizes)
+        corners = np.vstack([np.delete(corners, redone, axis=0), added])
+        region = np.append(np.delete(region, redone), of_patch[patch])
+
+    enclosed = (rim.points.conj() * rim.points[rim.after]).imag.sum()
+    covered = np.isclose(doubled_areas(points[corners]).sum(), enclosed, rtol=1e-9, atol=0)
+    return Filling(points, corners, region, links) if covered else None
+
+
+Border = tuple[Indices, Indices]
+"""The links [link, 2] round a patch, and the lines [line, 2] inside it."""
+
+
+def _meshed(points: Array, borders: list[Border], sizes: Sizes | None) -> tuple[Array, Indices, Indices]:
+    """All points, the triangles, and the patch of each. With no sizes, no point is added."""
+    patches, members = [], []
+    for links, lines in borders:
+        used, local = np.unique(np.vstack([links, lines]), return_inverse=True)
+        grading = (sizes.solid, sizes.reach) if sizes else None
+        patches.append(Patch(points[used], local[: len(links)], local[len(links) :], grading))
+        members.append(used)
+    blocks, clouds, count = [np.zeros((0, 3), int)], [points], len(points)
+    for used, (added, triangles) in zip(members, triangulate(patches), strict=True):
+        blocks.append(np.append(used, count + np.arange(len(added)))[triangles])
+        clouds.append(added)
+        count += len(added)
+    points, corners = np.concatenate(clouds), np.concatenate(blocks)
+    clockwise = doubled_areas(points[corners]) < 0
+    corners[clockwise] = corners[clockwise, ::-1]
+    return points, corners, np.repeat(np.arange(len(patches)), [len(block) for block in blocks[1:]])
+
+
+def _in_layers(points: Array, corners: Indices, bases: Indices, depth: Array) -> Mask:
+    """[element]: those that stand on one of `bases` [base, 2], are no deeper than its layer, and lean little."""
+    ahead, apex = np.roll(corners, -1, axis=1), np.roll(corners, 1, axis=1)
+    base = places_in(side_keys(*bases.T), side_keys(corners, ahead))
+    chord, layer = points[ahead] - points[corners], np.append(depth, 0)[base]
+    length = np.abs(chord)
+    tip = (points[apex] - (points[ahead] + points[corners]) / 2) * length / chord
+    fits = (tip.imag < 1.25 * layer) & (np.abs(tip.real) < 1.5 * length) & (length > 0.4 * layer)
+    return fits.any(axis=1)
+
+
+def _layer_on_links(sizes: Sizes, rim: Rim) -> Array:
+    depth = sizes.plain * sizes.survey.depth / np.maximum(sizes.whole_layers, 1)
+    return sizes.survey.at(depth, rim.side, rim.middle_share)
+
+
+def _loose_patches(
+    corners: Indices, region: Indices, loose: Indices, lines: Indices
+) -> tuple[list[Border], Indices, Indices]:
+    """The borders and regions of the patches that the loose elements form, and the elements in them."""
+    ends = np.stack([corners[loose], np.roll(corners[loose], -1, axis=1)], axis=-1).reshape(-1, 2)
+    keys = side_keys(*ends.T)
+    one, other = twin_sides(keys)
+    same = region[loose][one // 3] == region[loose][other // 3]
+    one, other = one[same], other[same]
+    patch = leaders(len(loose), one // 3, other // 3)
+    # A patch of two triangles is as good as gmsh could make it.
+    names = np.flatnonzero(np.bincount(patch) > 2)
+    outer = np.delete(np.arange(len(ends)), np.append(one, other))
+    inside = one[np.isin(keys[one], side_keys(*lines.T))]
+    borders = [
+        (ends[outer[patch[outer // 3] == name]], ends[inside[patch[inside // 3] == name]]) for name in names
+    ]
+    return borders, region[loose][names], loose[np.isin(patch, names)]

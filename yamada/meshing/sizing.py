@@ -1,0 +1,148 @@
+"""How large the elements are, and how many that makes.
+
+Solid parts have equilateral elements. A wall has layers of them, which grow long where it is plain: its
+stresses change quickly across it and slowly along it.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from yamada.arrays import Array, Indices, Mask
+from yamada.meshing.boundary import Boundary
+from yamada.meshing.walls import PARALLEL, Survey, survey_walls
+
+HEIGHT = math.sqrt(3) / 2
+"""Of an equilateral triangle of side 1."""
+
+SOLID_ELEMENTS = 2000
+"""In a compact section."""
+MOST_LAYERS = 8
+"""A wall that would have more layers between a face and its ridge counts as solid."""
+LEAST_LAYERS = 2
+LONGEST = 4.0
+"""The length of a wall's element over its depth."""
+SIDES_AROUND = 250
+"""Long elements still leave this many sides on the perimeter, to follow a yield front along a wall."""
+FILLET_ANGLE, ROUND_ANGLE = 0.16, 0.3
+"""The angle that a side spans on a hollow and on a rounded arc."""
+CORNER_SHARE = 0.25
+"""The size at a sharp inner corner, as a share of that around it."""
+GROWTH = 0.35
+"""The gain in size per unit of distance."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sizes:
+    survey: Survey
+    along: Array
+    """[knot]: the length of the sides on the boundary."""
+    layers: Array
+    """[knot]: the number of layers from a wall's face to its ridge, unrounded; 0 elsewhere."""
+    plain: Mask
+    """[knot]: where a wall has its layers drawn, and not its ridge alone."""
+    solid: float
+    """The size far from the boundary."""
+    reach: float
+    """The distance over which the size goes from `along` to `solid`."""
+
+    def stretched(self, factor: float) -> "Sizes":
+        return replace(self, along=self.along * factor, solid=self.solid * factor)
+
+    def coarsened(self, factor: float) -> "Sizes":
+        """Stretched, and with the number of layers changed to suit."""
+        return replace(self.stretched(factor), layers=self.layers / factor)
+
+    @property
+    def whole_layers(self) -> Indices:
+        # The ridge is worth having even in a wall that is only one element thick.
+        return np.maximum(np.round(self.layers), self.layers > 0.3).astype(int)
+
+    def count(self) -> float:
+        """About how many elements the mesh will have."""
+        survey, layers = self.survey, self.whole_layers
+        sides = survey.boundary.sides
+        length = (survey.step + np.roll(survey.step, -1)) / 2
+        along = np.minimum(self.along, sides.length[survey.side])
+        bend = (sides.sweep / sides.length)[survey.side]
+        area = length * survey.depth * np.maximum(1 - bend * survey.depth / 2, 0.5)
+
+        layered = self.plain & (layers > 0)
+        stations = length / np.maximum(along, 0.7 * survey.depth / np.maximum(layers, 1))
+        in_layers = (length / along + stations * (2 * layers - 1))[layered].sum()
+        # Near the boundary the size grows linearly, so ∫ dz / size² = depth / (first size × last size).
+        depth = np.minimum(survey.depth, self.reach)
+        inner = along + (self.solid - along) * depth / self.reach
+        extra = length * depth * (1 / (along * inner) - 1 / self.solid**2)
+        plain = max(survey.boundary.area - area[layered].sum(), 0) / self.solid**2
+        unlayered = (plain + extra[~layered].sum()) / (HEIGHT / 2)
+        return float(in_layers + max(unlayered, (length / along)[~layered].sum()))
+
+
+def default_sizes(boundary: Boundary) -> Sizes:
+    solid = math.sqrt(boundary.area / (SOLID_ELEMENTS * HEIGHT / 2))
+    survey = survey_walls(boundary, MOST_LAYERS * solid * HEIGHT)
+    layer = np.minimum(np.maximum(survey.depth / LEAST_LAYERS, _thinnest_layer(survey)), solid * HEIGHT)
+    even = _graded(survey, np.where(survey.wall, layer / HEIGHT, solid), GROWTH / 2)
+    long = np.minimum(LONGEST * layer, boundary.sides.length.sum() / SIDES_AROUND)
+    along = np.where(survey.facing > PARALLEL, np.maximum(even, long), even)
+    along = np.minimum(along, np.maximum(_at_features(survey, even), CORNER_SHARE * even))
+    along = _graded(survey, np.minimum(along, _on_curved_walls(survey, layer)), GROWTH)
+    opposite = survey.at(along, *survey.contact) + GROWTH * survey.depth
+    along = _graded(survey, np.where(survey.wall, np.minimum(along, opposite), along), GROWTH)
+    return _sizes(survey, along, layer, solid)
+
+
+def uniform_sizes(boundary: Boundary, size: float) -> Sizes:
+    survey = survey_walls(boundary, min(MOST_LAYERS * size * HEIGHT, math.sqrt(boundary.area) / 4))
+    along = np.full(len(survey.side), size)
+    return _sizes(survey, along, along * HEIGHT, size)
+
+
+def _sizes(survey: Survey, along: Array, layer: Array, solid: float) -> Sizes:
+    roomy = np.minimum(along, survey.boundary.sides.length[survey.side]) > 0.7 * layer
+    plain = roomy & (survey.facing > PARALLEL)
+    return Sizes(survey, along, survey.wall * survey.depth / layer, plain, solid, solid / GROWTH)
+
+
+def _thinnest_layer(survey: Survey) -> Array:
+    """[knot]: necks and tips far thinner than the rest of their region carry too little to be resolved."""
+    sides, region = survey.boundary.sides, survey.boundary.region
+    region_of_knot = region[survey.side]
+    area, perimeter = np.bincount(region, sides.areas), np.bincount(region, sides.length)
+    return 2 * area[region_of_knot] / perimeter[region_of_knot] / 12
+
+
+def _at_features(survey: Survey, even: Array) -> Array:
+    """[knot]: the size that arcs, inner corners and short sides ask for."""
+    boundary, side = survey.boundary, survey.side
+    sides = boundary.sides
+    angle = np.where(sides.sweep < 0, FILLET_ANGLE, ROUND_ANGLE)
+    size = (sides.length / np.maximum(np.abs(sides.sweep) / angle, 0.7))[side]
+    sharpness = np.clip(-boundary.turn[side] / (np.pi / 2), 0, 1)
+    at_corner = (survey.share == 0) & (sharpness > 0.2)
+    return np.where(at_corner, np.minimum(size, even * CORNER_SHARE**sharpness), size)
+
+
+def _on_curved_walls(survey: Survey, layer: Array) -> Array:
+    """[knot]: the length of side whose arc stands out from its chord by a tenth of a layer."""
+    sides = survey.boundary.sides
+    radius = (sides.length / np.maximum(np.abs(sides.sweep), 1e-9))[survey.side]
+    return np.where(survey.wall, np.sqrt(0.8 * radius * layer), np.inf)
+
+
+def _graded(survey: Survey, sizes: Array, growth: float) -> Array:
+    """The largest sizes within `sizes` that grow no faster than `growth` along loops and across interfaces."""
+    loop = survey.boundary.loop[survey.side]
+    firsts = np.flatnonzero(np.diff(loop, prepend=-1))
+    lasts = np.append(firsts[1:], len(loop)) - 1
+    # Each loop starts so much higher than the one before that they cannot bear on each other.
+    rise = growth * np.cumsum(survey.step) + loop * sizes.max()
+    for _ in range(2):
+        forwards = np.minimum.accumulate(sizes - rise) + rise
+        backwards = np.minimum.accumulate((sizes + rise)[::-1])[::-1] - rise
+        sizes = np.minimum(forwards, backwards)
+        sizes = np.minimum(sizes, sizes[survey.twin])
+        sizes[firsts] = sizes[lasts] = np.minimum(sizes[firsts], sizes[lasts])
+    return sizes

@@ -1,0 +1,168 @@
+"""Fill polygons with triangles, by gmsh. This is the only module that calls it."""
+
+import ctypes
+import locale
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from types import ModuleType
+
+import numpy as np
+
+from yamada.arrays import Array, Indices
+from yamada.errors import YamadaError
+
+OPTIONS = {
+    "General.Terminal": 0,
+    "General.NumThreads": 1,
+    "Mesh.MeshSizeExtendFromBoundary": 0,
+    "Mesh.MeshSizeFromPoints": 0,
+    "Mesh.Renumber": 0,
+}
+
+FRONTAL, GIVEN_POINTS_ONLY = 6, 3
+
+_LOCK = threading.Lock()
+"""gmsh is one global."""
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """A polygon at about unit size. Its links and lines become sides of triangles as they are."""
+
+    points: Array
+    """[point], complex."""
+    links: Indices
+    """[link, 2] round the outside and the holes, in any order."""
+    lines: Indices
+    """[line, 2] inside it."""
+    grading: tuple[float, float] | None
+    """The size of triangles far from any link or line, and how far that is. None adds no points."""
+
+
+Triangles = tuple[Array, Indices]
+"""New points, numbered after the patch's, and triangles [element, 3]; none if gmsh gave up."""
+
+
+def triangulate(patches: Sequence[Patch]) -> list[Triangles]:
+    if not patches:
+        return []
+    with _LOCK:
+        gmsh = _load_gmsh()
+        if gmsh.isInitialized():
+            return _in_child_process(patches)
+        with _session(gmsh):
+            return [_fill(gmsh, patch) for patch in patches]
+
+
+def _load_gmsh() -> ModuleType:
+    try:
+        import gmsh
+    except OSError as error:
+        raise YamadaError(
+            f"the mesher, gmsh, lacks a system library ({error}). On Debian or Ubuntu, run: sudo apt-get "
+            "install libgl1 libglu1-mesa libxcursor1 libxft2 libxinerama1 libgomp1"
+        ) from error
+    except ImportError as error:
+        raise YamadaError("the mesher, gmsh, is not installed. Run: pip install gmsh") from error
+    return gmsh
+
+
+@contextmanager
+def _session(gmsh: ModuleType) -> Iterator[None]:
+    """gmsh started afresh, and the settings of the process that it changes put back afterwards."""
+    language = locale.setlocale(locale.LC_ALL)
+    # finalize() would put back a SIGINT handler from some earlier session of the caller's.
+    stale, vars(gmsh)["prev_interrupt_handler"] = getattr(gmsh, "prev_interrupt_handler", None), None
+    with _sigpipe_kept():
+        gmsh.initialize(readConfigFiles=False, interruptible=False)
+        try:
+            for name, value in OPTIONS.items():
+                gmsh.option.setNumber(name, value)
+            yield
+        finally:
+            gmsh.finalize()
+            vars(gmsh)["prev_interrupt_handler"] = stale
+            locale.setlocale(locale.LC_ALL, language)
+
+
+@contextmanager
+def _sigpipe_kept() -> Iterator[None]:
+    """gmsh leaves SIGPIPE fatal, so a closed socket would kill the process. Python's C calls suit any thread."""
+    if not hasattr(signal, "SIGPIPE"):
+        yield
+        return
+    address, number = ctypes.c_void_p, ctypes.c_int
+    handler = ctypes.PYFUNCTYPE(address, number)(("PyOS_getsig", ctypes.pythonapi))(signal.SIGPIPE)
+    try:
+        yield
+    finally:
+        ctypes.PYFUNCTYPE(address, number, address)(("PyOS_setsig", ctypes.pythonapi))(
+            signal.SIGPIPE, handler
+        )
+
+
+def _fill(gmsh: ModuleType, patch: Patch) -> Triangles:
+    gmsh.clear()
+    model = gmsh.model
+    curves = _add_curves(gmsh, patch)
+    surface = model.geo.addPlaneSurface([model.geo.addCurveLoop(curves[:1])])
+    model.geo.synchronize()
+    model.mesh.embed(1, curves[1:], 2, surface)
+    gmsh.option.setNumber("Mesh.Algorithm", FRONTAL if patch.grading else GIVEN_POINTS_ONLY)
+    if patch.grading:
+        field = model.mesh.field.add("Extend")
+        model.mesh.field.setNumbers(field, "CurvesList", curves)
+        model.mesh.field.setNumber(field, "SizeMax", patch.grading[0])
+        model.mesh.field.setNumber(field, "DistMax", patch.grading[1])
+        model.mesh.field.setAsBackgroundMesh(field)
+    try:
+        model.mesh.generate(2)
+    except Exception:  # gmsh raises nothing more specific
+        return np.zeros(0, complex), np.zeros((0, 3), int)
+
+    tags, xyz, _ = model.mesh.getNodes(2, surface, returnParametricCoord=False)
+    given = len(patch.points)
+    number = np.arange(-1, int(tags.max(initial=given)))
+    number[tags] = given + np.arange(len(tags))
+    triangles = number[model.mesh.getElementsByType(2)[1]].reshape(-1, 3)
+    return xyz[0::3] + 1j * xyz[1::3], triangles
+
+
+def _add_curves(gmsh: ModuleType, patch: Patch) -> list[int]:
+    """The links and the lines, each as one curve that is already meshed: far quicker than a curve apiece."""
+    curves, added = [], np.zeros(len(patch.points), bool)
+    xyz = np.column_stack([patch.points.real, patch.points.imag, np.zeros(len(added))])
+    for links in (patch.links, patch.lines):
+        if len(links):
+            curves.append(gmsh.model.addDiscreteEntity(1))
+            new = np.unique(links[~added[links]])
+            added[new] = True
+            gmsh.model.mesh.addNodes(1, curves[-1], new + 1, xyz[new].ravel())
+            gmsh.model.mesh.addElementsByType(curves[-1], 1, [], links.ravel() + 1)
+    return curves
+
+
+def _in_child_process(patches: Sequence[Patch]) -> list[Triangles]:
+    """The caller is using gmsh: its models and options must neither change nor bear on our mesh."""
+    child = subprocess.run(
+        [sys.executable, "-P", "-c", f"from {__name__} import _serve; _serve()"],
+        input=pickle.dumps(patches),
+        capture_output=True,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+        check=False,
+    )
+    if child.returncode:
+        reason = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise YamadaError(f"meshing in a second process failed ({reason}). Call gmsh.finalize() first.")
+    return pickle.loads(child.stdout)
+
+
+def _serve() -> None:
+    pickle.dump(triangulate(pickle.load(sys.stdin.buffer)), sys.stdout.buffer)
