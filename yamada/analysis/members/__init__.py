@@ -1,0 +1,5 @@
+"""One bar, straight, cranked or curved in plan, under vertical loads and torques."""
+
+from yamada.analysis.members.result import MemberResult
+
+__all__ = ["MemberResult"]
