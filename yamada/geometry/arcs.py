@@ -12,6 +12,12 @@ from yamada.arrays import Array, Indices
 from yamada.geometry.outline import Loop, Outline
 
 
+def ring(radius: float) -> Loop:
+    """A circle about the origin, as four quarters."""
+    bulge = math.tan(math.pi / 8)
+    return np.array([[radius, 0, bulge], [0, radius, bulge], [-radius, 0, bulge], [0, -radius, bulge]])
+
+
 def cross(a: Array, b: Array) -> Array:
     """The z component of the cross product of vectors [..., xy]."""
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
@@ -65,9 +71,14 @@ def divide(loop: Loop, pieces: Indices) -> Loop:
     return np.column_stack([points_on(loop, sides, shares), bulges[sides]])
 
 
+def sweep_counts(loop: Loop, angle: float = math.pi / 2) -> Indices:
+    """[side]: into how many pieces each side must go for none to turn through more than `angle`."""
+    return np.maximum(np.ceil(np.abs(sweeps(loop)) / angle - 1e-4), 1).astype(int)
+
+
 def limit_sweep(loop: Loop, angle: float = math.pi / 2) -> Loop:
     """The same loop with no arc that turns through more than `angle`."""
-    return divide(loop, np.maximum(np.ceil(np.abs(sweeps(loop)) / angle - 1e-9), 1).astype(int))
+    return divide(loop, sweep_counts(loop, angle))
 
 
 def chord_counts(loop: Loop, tolerance: float) -> Indices:

@@ -1,17 +1,116 @@
-"""Smooth curves as circular arcs that meet without kinks."""
+"""Curves as circular arcs that meet without kinks.
+
+Each stretch of a curve becomes one arc, or a biarc: two arcs that share a tangent and match the
+curve's tangents at both ends. Every stretch is made as long as the tolerance allows.
+Points and directions are complex numbers here.
+"""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
 from yamada.arrays import Array
+from yamada.geometry.arcs import as_points
 
-Curve = Callable[[Array], tuple[Array, Array]]
-"""Parameters to points and derivatives, both as complex numbers."""
+Samples = Array
+"""[sample, (point, tangent)] close together along a curve. At a corner the point comes twice."""
+
+KINK = 1e-3
+"""A change of direction below this angle is not a corner."""
+
+_SAMPLE_TURN = np.radians(1)
+_JOINTS = np.linspace(0.1, 0.9, 17)[:, None]
 
 
-def fit_arcs(curve: Curve, knots: Array, tolerance: float) -> Array:
-    """Vertices [vertex, (x, y, bulge)] of arcs along the curve, its last point included."""
-    points, slopes = curve(np.linspace(knots[0], knots[-1], 33))
-    bulges = np.append(np.tan(np.angle(slopes[1:] / slopes[:-1]) / 4), 0)
-    return np.column_stack([points.real, points.imag, bulges])
+def sample(curve: Callable[[Array], Samples], parameters: Array) -> Samples:
+    """The curve at these parameters, and between them wherever it turns quickly."""
+    samples = curve(parameters)
+    for _ in range(24):
+        turns = np.abs(np.angle(samples[1:, 1] * samples[:-1, 1].conj()))
+        coarse = np.flatnonzero(turns > _SAMPLE_TURN)
+        if not len(coarse) or len(parameters) > 5000:
+            break
+        parameters = np.insert(parameters, coarse + 1, (parameters[coarse] + parameters[coarse + 1]) / 2)
+        samples = curve(parameters)
+    return samples
+
+
+def elliptic_arc(centre: complex, major: complex, minor: complex, start: float, end: float) -> Samples:
+    """centre + major cos t + minor sin t, for t from `start` up to `end`."""
+
+    def curve(t: Array) -> Samples:
+        cos, sin = np.cos(t), np.sin(t)
+        return np.column_stack([centre + major * cos + minor * sin, minor * cos - major * sin])
+
+    return sample(curve, np.linspace(start, end, 257))
+
+
+def fit_arcs(samples: Samples, tolerance: float) -> Array:
+    """[vertex, (x, y, bulge)] of arcs within `tolerance` of the samples, the last point included."""
+    corners = np.flatnonzero(np.abs(np.diff(samples[:, 0])) <= 1e-6 * tolerance) + 1
+    rows = [row for smooth in np.split(samples, corners) for row in _fit_smooth(smooth, tolerance)]
+    points, bulges = np.array([*rows, (samples[-1, 0], 0)]).T
+    return np.column_stack([as_points(points), bulges.real])
+
+
+def _fit_smooth(samples: Samples, tolerance: float) -> list[tuple[complex, float]]:
+    def fits(first: int, last: int) -> bool:
+        return _fit_stretch(samples[first : last + 1], tolerance)[1] <= tolerance
+
+    end, joints = len(samples) - 1, [0]
+    while joints[-1] < end:
+        joints.append(_farthest(joints[-1], end, fits))
+    # What is left at the end may be a sliver, which would call for tiny elements.
+    if len(joints) > 2:
+        middle = (joints[-3] + end) // 2
+        if middle < joints[-2] and fits(joints[-3], middle) and fits(middle, end):
+            joints[-2] = middle
+    return [row for a, b in pairwise(joints) for row in _fit_stretch(samples[a : b + 1], tolerance)[0]]
+
+
+def _farthest(first: int, end: int, fits: Callable[[int, int], bool]) -> int:
+    """The last sample that one stretch from `first` reaches, by doubling and then halving."""
+    good, trial = first + 1, min(first + 64, end)
+    while fits(first, trial):
+        if trial == end:
+            return end
+        good, trial = trial, min(2 * trial - first, end)
+    while trial - good > 1:
+        middle = (good + trial) // 2
+        good, trial = (middle, trial) if fits(first, middle) else (good, middle)
+    return good
+
+
+def _fit_stretch(samples: Samples, tolerance: float) -> tuple[list[tuple[complex, float]], float]:
+    """The start and bulge of one arc or of the best biarc, and its distance from the samples."""
+    start, chord = samples[0, 0], samples[-1, 0] - samples[0, 0]
+    headings = np.angle(samples[:, 1] * np.conj(chord))
+    if not chord or np.abs(headings).max() > np.pi / 3:
+        return [(start, 0.0)], np.inf
+    # From here on the chord runs from 0 to 1.
+    points, first, last = (samples[:, 0] - start) / chord, headings[0], headings[-1]
+    half = (last - first) / 2
+    if abs(first + last) < KINK / 10:
+        error = abs(chord) * _distances(points * np.exp(1j * half), 2 * np.sin(half)).max()
+        if error <= tolerance:
+            return [(start, np.tan(half / 2))], error
+    # The joints of all biarcs with these end tangents lie on one arc.
+    joint = (
+        _JOINTS * np.sinc(_JOINTS * half / np.pi) / np.sinc(half / np.pi) * np.exp(1j * half * (_JOINTS - 1))
+    )
+    before, after = np.angle(joint) - first, last - np.angle(1 - joint)
+    local = (points - joint) * np.exp(-1j * (first + 2 * before))
+    curvature = 2 * np.where(local.real < 0, np.sin(before) / abs(joint), np.sin(after) / abs(1 - joint))
+    errors = abs(chord) * _distances(local, curvature).max(axis=1)
+    best = np.argmin(errors + 1e-6 * tolerance * np.abs(_JOINTS[:, 0] - 0.5))
+    rows = [
+        (start, np.tan(before[best, 0] / 2)),
+        (start + chord * joint[best, 0], np.tan(after[best, 0] / 2)),
+    ]
+    return rows, errors[best]
+
+
+def _distances(points: Array, curvature: Array | float) -> Array:
+    """From the circle, or the line, that leaves the origin along the real axis."""
+    return np.abs(curvature * np.abs(points) ** 2 - 2 * points.imag) / (1 + np.abs(curvature * points - 1j))

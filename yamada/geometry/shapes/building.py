@@ -9,9 +9,10 @@ import numpy as np
 
 from yamada.errors import InputError, positive
 from yamada.geometry import arcs
+from yamada.geometry.cleaning import LARGEST, SMALLEST
 from yamada.geometry.outline import Loop, Outline, Plate, Region
 
-ROUNDING = 1e-9
+ROUNDING = 1e-7
 """Lengths that differ by less than this share of a shape's size are equal."""
 
 PLATE_SWEEP = math.radians(3.75)
@@ -31,11 +32,20 @@ class Corner(NamedTuple):
     key: str = "corner_radius"
 
 
-def checked(**dimensions: float | None) -> dict[str, float]:
-    """The dimensions that are given, as floats; only radii, slopes and lips may be 0."""
-    return {
-        key: positive(key, value, or_zero=key.endswith(_MAY_BE_ZERO)) for key, value in dimensions.items()
-    }
+def checked(**dimensions: float) -> dict[str, float]:
+    """The dimensions as floats; only radii, slopes and lips may be 0."""
+    values = {key: positive(key, one, or_zero=key.endswith(_MAY_BE_ZERO)) for key, one in dimensions.items()}
+    lengths = {key: value for key, value in values.items() if not key.endswith(_MAY_BE_ZERO)}
+    largest = max(lengths, key=lengths.__getitem__, default="")
+    for key, value in lengths.items():
+        if not SMALLEST < value < LARGEST:
+            raise InputError(f"{key} = {value:g} is out of range. Give a length in a handier unit.")
+        if value < 10 * ROUNDING * lengths[largest]:
+            raise InputError(
+                f"{key} = {value:g} is less than a millionth of {largest} = {lengths[largest]:g}. "
+                "Check that both are in the same unit."
+            )
+    return values
 
 
 def require_less(key: str, value: float, limit: float, what: str) -> None:
@@ -55,7 +65,7 @@ def rounded(corners: Sequence[Corner]) -> Loop:
     slack = ROUNDING * np.abs(sides).max()
     setbacks = radii * np.tan(np.abs(turns) / 2)
     used = setbacks + np.roll(setbacks, -1)
-    for side in np.flatnonzero(used > np.abs(sides) + slack):
+    for side in np.flatnonzero(used > np.abs(sides) + slack).tolist():
         ends = (corners[side], corners[(side + 1) % len(corners)])
         raise _radii_too_large(ends, abs(sides[side]) / used[side])
     ends_of_arcs = np.column_stack([points - arriving * setbacks, points + leaving * setbacks]).ravel()
@@ -74,12 +84,6 @@ def _radii_too_large(ends: Iterable[Corner], share: float) -> InputError:
 def mirrored(corners: Sequence[Corner]) -> list[Corner]:
     """The right half of a polygon, from the bottom up, followed by its image in the y axis."""
     return [*corners, *(corner._replace(x=-corner.x) for corner in reversed(corners))]
-
-
-def ring(radius: float) -> Loop:
-    """A circle about the origin, as four quarters."""
-    bulge = math.tan(math.pi / 8)
-    return np.array([[radius, 0, bulge], [0, radius, bulge], [-radius, 0, bulge], [0, -radius, bulge]])
 
 
 def wall(points: Iterable[Sequence[float]], thickness: float) -> tuple[Plate, ...]:

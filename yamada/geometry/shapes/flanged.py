@@ -8,7 +8,16 @@ from typing import NamedTuple
 
 from yamada.errors import InputError
 from yamada.geometry.outline import Outline, Plate
-from yamada.geometry.shapes.building import Corner, checked, mirrored, named, require_less, rounded, wall
+from yamada.geometry.shapes.building import (
+    ROUNDING,
+    Corner,
+    checked,
+    mirrored,
+    named,
+    require_less,
+    rounded,
+    wall,
+)
 
 
 class _Outstand(NamedTuple):
@@ -44,7 +53,7 @@ def i(
     bottom_width: float | None = None,
     bottom_flange: float | None = None,
 ) -> Outline:
-    """An I section. The bottom flange is like the top one unless `bottom_width` or `bottom_flange` is given."""
+    """An I section. `bottom_width` and `bottom_flange` default to the top flange's."""
     dimensions = _flanged(height, width, web, flange, root_radius, toe_radius, flange_slope)
     dimensions |= _bottom(dimensions, bottom_width, bottom_flange)
     top = _Outstand(web / 2, width / 2, flange)
@@ -147,7 +156,7 @@ def _between(bottom: _Outstand, top: _Outstand, dimensions: dict[str, float]) ->
     height = dimensions["height"]
     lower, upper = bottom.corners(-height / 2, dimensions), top.corners(height / 2, dimensions)
     clear = upper[0].y - lower[-1].y
-    if clear <= 1e-9 * height:
+    if clear <= 10 * ROUNDING * height:
         raise InputError(
             f"flange = {top.thickness:g} leaves no web: the two flanges take {height - clear:g} of "
             f"height = {height:g}. Make them thinner, or the section higher."

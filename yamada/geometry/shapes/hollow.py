@@ -1,8 +1,9 @@
 """Hollow sections."""
 
 from yamada.errors import InputError
+from yamada.geometry.arcs import ring
 from yamada.geometry.outline import Outline
-from yamada.geometry.shapes.building import checked, curved_wall, named, require_less, ring
+from yamada.geometry.shapes.building import checked, curved_wall, named, require_less
 from yamada.geometry.shapes.solid import rounded_rectangle
 
 

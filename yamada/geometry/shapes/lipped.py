@@ -29,7 +29,7 @@ def _lipped(height: float, width: float, thickness: float, lip: float, radius: f
     dimensions = checked(height=height, width=width, thickness=thickness, lip=lip, corner_radius=radius)
     require_less("thickness", thickness, height / 2, "half the height")
     require_less("thickness", thickness, *((width / 2, "half the width") if lip else (width, "the width")))
-    if 0 < lip <= thickness * (1 + 1e-9):
+    if 0 < lip <= thickness * (1 + 1e-6):
         raise InputError(
             f"lip = {lip:g} is measured from the flange's outer face. Make it more than the thickness "
             f"({thickness:g}), or 0 for no lip."

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from yamada.arrays import Array
-from yamada.geometry.fitting import fit_arcs
+from yamada.geometry.arcs import ring
+from yamada.geometry.fitting import elliptic_arc, fit_arcs
 from yamada.geometry.outline import Loop, Outline
-from yamada.geometry.shapes.building import Corner, checked, mirrored, named, ring, rounded
+from yamada.geometry.shapes.building import Corner, checked, mirrored, named, rounded
 
 
 def rectangle(*, width: float, height: float, corner_radius: float = 0.0) -> Outline:
@@ -24,11 +24,7 @@ def ellipse(*, width: float, height: float) -> Outline:
     dimensions = checked(width=width, height=height)
     size = max(width, height)
     a, b = width / size, height / size
-
-    def quadrant(angles: Array) -> tuple[Array, Array]:
-        return a * np.cos(angles) + 1j * b * np.sin(angles), -a * np.sin(angles) + 1j * b * np.cos(angles)
-
-    first = fit_arcs(quadrant, np.linspace(0, np.pi / 2, 9), 1e-4 * min(a, b))
+    first = fit_arcs(elliptic_arc(0, a, 1j * b, 0, np.pi / 2), 1e-4 * min(a, b))
     first[-1, 0] = 0
     second = np.column_stack([first[:0:-1, :2] * [-1, 1], first[-2::-1, 2]])
     upper = np.vstack([first[:-1], second]) * [size / 2, size / 2, 1]

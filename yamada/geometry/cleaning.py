@@ -1,0 +1,94 @@
+"""Loops as people give them, brought to one standard form."""
+
+import math
+
+import numpy as np
+
+from yamada.arrays import Array
+from yamada.errors import InputError, warn
+from yamada.geometry import arcs
+from yamada.geometry.outline import Loop
+
+SMALLEST, LARGEST = 1e-15, 1e15
+"""Lengths between these keep their sixth powers, which the warping constant has, far from overflow."""
+
+_STRAIGHT = 1e-9
+"""An angle that is only rounding."""
+
+
+def place(point: Array, size: float) -> str:
+    """A point as text, with enough digits to find it in a section of this size."""
+    decimals = 5 - math.floor(math.log10(size)) if size > 0 else 6
+    return "({:.15g}, {:.15g})".format(*(round(float(value), decimals) + 0.0 for value in point[:2]))
+
+
+def extent(loop: Loop) -> float:
+    """The longer side of the bounding box."""
+    return float(np.ptp(arcs.bounds(loop), axis=0).max())
+
+
+def rounding(points: Array) -> float:
+    """The distance that the last digits of these coordinates [point, xy] stand for."""
+    return 4 * float(np.spacing(np.abs(points[:, :2]).max()))
+
+
+def cleaned(loop: Loop, name: str) -> Loop:
+    """The loop without repeated or needless vertices: anticlockwise, from its lower left, in arcs up to 90°.
+
+    So one outline gives one mesh, however it was drawn.
+    """
+    size = extent(loop)
+    if size > 0 and not (max(SMALLEST, 1e4 * rounding(loop)) < size < LARGEST):
+        raise InputError(
+            f"{name} is {size:g} across and lies at {place(loop[0], size)}, which is beyond the precision "
+            "of numbers. Move it nearer to (0, 0), or use a handier unit."
+        )
+    loop = _without_repeats(arcs.limit_sweep(loop), size, name)
+    if len(loop) < 2 or (len(loop) == 2 and not loop[:, 2].any()):
+        raise InputError(f"{name} encloses no area. Give three points or more, or two with a bulge.")
+    loop = _without_needless_vertices(arcs.oriented(loop))
+    # A skew direction has no ties, which rounding could break either way.
+    first = np.argmin((loop[:, :2] - loop[0, :2]) @ [0.5772, 1])
+    return np.roll(loop, -first, axis=0)
+
+
+def _without_repeats(loop: Loop, size: float, name: str) -> Loop:
+    if size == 0:
+        return loop[:1]
+    thickness = 2 * abs(arcs.area(loop)) / arcs.lengths(loop).sum()
+    tolerance = max(min(1e-5 * size, 1e-3 * thickness), 1e-9 * size, rounding(loop))
+    if np.hypot(*arcs.chords(loop)[-1]) <= max(1e-9 * size, rounding(loop)):
+        loop = loop[:-1]  # a closing point is a convention, not a fault
+    given, short = len(loop), arcs.lengths(loop) <= tolerance
+    where = loop[np.argmax(short)]
+    while short.any() and len(loop) > 1:
+        # Never two neighbours at once: a run of short sides may add up to a real one.
+        places = np.flatnonzero(short)
+        loop = np.delete(loop, places[(places - places[0]) % 2 == 0], axis=0)
+        short = arcs.lengths(loop) <= tolerance
+    if len(loop) < given:
+        warn(
+            f"In {name}, points that repeat or nearly coincide were merged: {given - len(loop)} in all, "
+            f"the first at {place(where, size)}."
+        )
+    return loop
+
+
+def _without_needless_vertices(loop: Loop) -> Loop:
+    """Sides that continue each other's line or circle become one."""
+    leaving, arriving = (arcs.as_complex(tangent) for tangent in arcs.tangents(loop))
+    sweeps, lengths = arcs.sweeps(loop), arcs.lengths(loop)
+    sweeps[np.abs(sweeps) < _STRAIGHT] = 0
+    curvatures = sweeps / lengths
+    kinks = np.abs(leaving - np.roll(arriving, 1)) > _STRAIGHT
+    changes = np.abs(curvatures - np.roll(curvatures, 1)) > _STRAIGHT * np.abs(curvatures)
+    needed = np.flatnonzero(kinks | changes)
+    if len(needed) < 2:
+        if abs(sweeps.sum() - 2 * np.pi) > 1e-6:
+            return loop
+        centre = arcs.as_points(arcs.as_complex(loop[0]) + 1j * leaving[0] / curvatures[0])
+        return arcs.ring(1 / curvatures[0]) + np.append(centre, 0)
+    merged = np.add.reduceat(np.roll(sweeps, -needed[0]), needed - needed[0])
+    if np.abs(merged).max() >= 2 * np.pi:
+        return loop
+    return arcs.limit_sweep(np.column_stack([loop[needed, :2], np.tan(merged / 4)]))

@@ -1,0 +1,92 @@
+"""The entities of a drawing with its blocks expanded."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from yamada.errors import InputError, located
+from yamada.geometry.dxf.strokes import Placement, flat, require_level
+from yamada.limits import MAX_DRAWING_ENTITIES
+
+_DEEPEST = 200
+
+
+@dataclass(frozen=True)
+class Placed:
+    """An entity, with what it takes from the block references around it."""
+
+    entity: Any
+    placement: Placement
+    layer: str
+    linetype: str
+    hidden: bool
+
+
+def expand(drawing: Any) -> Iterator[Placed]:
+    """Every entity of the model space, with each block reference replaced by its block's entities."""
+    total = _count(drawing.modelspace(), (), {})
+    if total > MAX_DRAWING_ENTITIES:
+        raise InputError(
+            f"with its blocks expanded, the drawing is past the limit of {MAX_DRAWING_ENTITIES:,} entities. "
+            "Export the section alone."
+        )
+    frozen = {layer.dxf.name.casefold() for layer in drawing.layers if layer.is_frozen()}
+    return _walk(drawing.modelspace(), Placed(None, Placement(), "0", "CONTINUOUS", False), frozen)
+
+
+def attribute(entity: Any, name: str, default: Any) -> Any:
+    """Entities of other programs' own kinds may lack even a layer."""
+    return entity.dxf.get(name, default) if entity.dxf.is_supported(name) else default
+
+
+def _count(entities: Iterable[Any], within: tuple[str, ...], counts: dict[str, int]) -> int:
+    """How many entities these expand to, without expanding them."""
+    total = 0
+    for entity in entities:
+        if entity.dxftype() != "INSERT":
+            total += 1
+            continue
+        block = _block(entity)
+        if block.name in within:
+            chain = " → ".join(f'"{name}"' for name in (*within[within.index(block.name) :], block.name))
+            raise InputError(f"a block contains itself: {chain}. Remove that reference from the block.")
+        if len(within) >= _DEEPEST:
+            raise InputError(f"blocks are nested past the limit of {_DEEPEST} levels. Explode them.")
+        if block.name not in counts:
+            counts[block.name] = _count(block, (*within, block.name), counts)
+        total += max(counts[block.name], 1) * max(entity.dxf.row_count, 1) * max(entity.dxf.column_count, 1)
+    return total
+
+
+def _block(insert: Any) -> Any:
+    block = insert.block() if insert.dxf.name else None
+    if block is None:
+        raise InputError(f'block "{insert.dxf.name}" is used but not defined. Export the drawing again.')
+    return block
+
+
+def _walk(entities: Iterable[Any], around: Placed, frozen: set[str]) -> Iterator[Placed]:
+    for entity in entities:
+        layer, linetype = attribute(entity, "layer", "0"), attribute(entity, "linetype", "BYLAYER").upper()
+        placed = Placed(
+            entity,
+            around.placement,
+            around.layer if layer == "0" else layer,
+            around.linetype if linetype == "BYBLOCK" else linetype,
+            around.hidden or bool(attribute(entity, "invisible", 0)),
+        )
+        if entity.dxftype() != "INSERT" or _block(entity).block.is_xref:
+            yield placed
+            continue
+        hidden = placed.hidden or placed.layer.casefold() in frozen
+        for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
+            placement = around.placement.after(_placement(copy))
+            inner = Placed(None, placement, placed.layer, placed.linetype, hidden)
+            yield from _walk(_block(entity), inner, frozen)
+
+
+def _placement(insert: Any) -> Placement:
+    with located(f'block "{insert.dxf.name}"'):
+        require_level(insert)
+    matrix = insert.matrix44()
+    return Placement(flat(matrix.origin), flat(matrix.ux), flat(matrix.uy))

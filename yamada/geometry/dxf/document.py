@@ -1,0 +1,90 @@
+"""Opening a drawing, and its unit."""
+
+import codecs
+import io
+import logging
+from pathlib import Path
+from typing import Any
+
+from yamada.errors import InputError, warn
+from yamada.limits import MAX_FILE_BYTES
+
+# The values of $INSUNITS that a section could be drawn in.
+_METRES = {
+    1: 0.0254,
+    2: 0.3048,
+    3: 1609.344,
+    4: 1e-3,
+    5: 1e-2,
+    6: 1.0,
+    7: 1e3,
+    8: 2.54e-8,
+    9: 2.54e-5,
+    10: 0.9144,
+    12: 1e-9,
+    13: 1e-6,
+    14: 0.1,
+    21: 1200 / 3937,
+    22: 100 / 3937,
+}
+_MARKS = {codecs.BOM_UTF8: "utf-8-sig", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+
+# Without a handler, ezdxf prints remarks on parts of a file that a section does not depend on.
+logging.getLogger("ezdxf").addHandler(logging.NullHandler())
+
+
+def open_drawing(file: Path) -> Any:
+    """The ezdxf document, or an error that says what the file is instead."""
+    content = _read(file)
+    if content[:4] == b"AC10":
+        raise InputError("this is a DWG file. Save the drawing as DXF.")
+    mark = next((mark for mark in _MARKS if content.startswith(mark)), None)
+    if mark:
+        content = content.decode(_MARKS[mark], errors="replace").encode()
+    if b"SECTION" not in content:
+        raise InputError("this is not a DXF drawing. Export the section as DXF from the CAD program.")
+    if b"EOF" not in content[content.rfind(b"ENDSEC") :]:
+        raise InputError("the file is cut short: it has no end mark. Copy or export it again.")
+    drawing = _parse(file, content, marked=bool(mark))
+    if b"$INSUNITS" not in content:
+        drawing.header["$INSUNITS"] = 0  # ezdxf would make up a header that states metres
+    return drawing
+
+
+def drawing_metres(drawing: Any) -> float | None:
+    """The drawing's unit of length, if it states one."""
+    return _METRES.get(drawing.header.get("$INSUNITS", 0))
+
+
+def _read(file: Path) -> bytes:
+    try:
+        if not file.is_file():
+            raise InputError(f"there is no file at {file}. Check the name and the folder.")
+        if file.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(
+                f"the file is past the limit of {MAX_FILE_BYTES // 10**6} MB. Export the section alone."
+            )
+        return file.read_bytes()
+    except OSError as error:
+        raise InputError(f"the file cannot be read ({error.strerror}). Check its permissions.") from error
+
+
+def _parse(file: Path, content: bytes, *, marked: bool) -> Any:
+    import ezdxf.filemanagement
+    from ezdxf import recover
+
+    # ezdxf lets errors of many kinds out of a damaged file.
+    try:
+        if marked:
+            return ezdxf.filemanagement.read(io.StringIO(content.decode(), newline=None))
+        return ezdxf.filemanagement.readfile(file)
+    except Exception as error:
+        fault = str(error).strip().rstrip(".") or type(error).__name__
+    try:
+        drawing, _ = recover.read(io.BytesIO(b"\n".join(content.strip().splitlines()) + b"\n"))
+        if not len(drawing.modelspace()):
+            raise ValueError
+    except Exception as error:
+        raise InputError(f"the drawing is damaged ({fault}). Export it again as DXF.") from error
+    warn(f"{file.name}: the drawing is faulty ({fault}), and was repaired. Check the section's picture.")
+    return drawing

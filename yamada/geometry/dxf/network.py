@@ -1,0 +1,173 @@
+"""Lines and arcs as a graph, in which ends that coincide are one node."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from yamada.arrays import Array, Indices, Mask
+from yamada.geometry import arcs
+from yamada.geometry.outline import Loop
+
+
+class Chain(NamedTuple):
+    """Edges in order of travel, and for each whether it is travelled from its start."""
+
+    edges: Indices
+    forward: Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    nodes: Array
+    """[node, xy]"""
+    ends: Indices
+    """[edge, (start, end)]"""
+    bulges: Array
+    sources: Indices
+    """[edge]: the number of the path that it comes from."""
+
+    def only(self, edges: Indices | Mask) -> "Network":
+        return Network(self.nodes, self.ends[edges], self.bulges[edges], self.sources[edges])
+
+    def degrees(self) -> Indices:
+        """[node]: how many edges end there."""
+        return np.bincount(self.ends.ravel(), minlength=len(self.nodes))
+
+    def as_loop(self) -> Loop:
+        """A loop whose side 2 e is edge e, for the functions of `arcs`."""
+        bulges = np.column_stack([self.bulges, np.zeros(len(self.bulges))])
+        return np.column_stack([self.nodes[self.ends.ravel()], bulges.ravel()])
+
+    def visits(self, chain: Chain) -> Indices:
+        """The nodes along a chain, with both of its ends."""
+        ends = np.where(chain.forward[:, None], self.ends[chain.edges], self.ends[chain.edges, ::-1])
+        return np.append(ends[:, 0], ends[-1, 1])
+
+    def path(self, chain: Chain) -> Array:
+        """[vertex, (x, y, bulge)] along a chain, with its last point."""
+        bulges = self.bulges[chain.edges] * np.where(chain.forward, 1, -1)
+        return np.column_stack([self.nodes[self.visits(chain)], np.append(bulges, 0)])
+
+    def chains(self) -> list[Chain]:
+        """The edges, joined wherever exactly two meet."""
+        # Half h is the end h % 2 of edge h // 2.
+        halves = np.argsort(self.ends.ravel(), kind="stable")
+        paired = halves[self.degrees()[self.ends.ravel()[halves]] == 2].reshape(-1, 2)
+        partners = np.full(self.ends.size, -1)
+        partners[paired] = paired[:, ::-1]
+        following, seen, chains = partners.tolist(), [False] * len(self.ends), []
+        for half in [*np.flatnonzero(partners < 0).tolist(), *range(0, self.ends.size, 2)]:
+            entered = []
+            while half >= 0 and not seen[half // 2]:
+                seen[half // 2] = True
+                entered.append(half)
+                half = following[half ^ 1]
+            if entered:
+                chains.append(Chain(np.array(entered) // 2, np.array(entered) % 2 == 0))
+        return chains
+
+    def loose_edges(self) -> Mask:
+        """[edge]: those that go when edges with a free end are taken away, again and again."""
+        ends, degrees = self.ends.tolist(), self.degrees().tolist()
+        # With one edge left at a node, the sum of the numbers of its edges is that edge's number.
+        sums = np.zeros(len(self.nodes), int)
+        np.add.at(sums, self.ends, np.arange(len(ends))[:, None])
+        loose, free = np.zeros(len(ends), bool), [node for node, degree in enumerate(degrees) if degree == 1]
+        while free:
+            node = free.pop()
+            if degrees[node] == 1:
+                edge = sums[node]
+                loose[edge] = True
+                for end in ends[edge]:
+                    degrees[end] -= 1
+                    sums[end] -= edge
+                    free.append(end)
+        return loose
+
+
+def unjoined(paths: list[Array]) -> Network:
+    """The sides of the paths, each path with nodes of its own, and no arc of more than 90°."""
+    vertices = np.vstack(paths)
+    sources = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
+    pieces = arcs.sweep_counts(vertices)
+    vertices, sources = arcs.divide(vertices, pieces), np.repeat(sources, pieces)
+    starts = np.flatnonzero(sources[:-1] == sources[1:])
+    return Network(
+        vertices[:, :2], np.column_stack([starts, starts + 1]), vertices[starts, 2], sources[starts]
+    )
+
+
+def snapped(network: Network, tolerance: float) -> tuple[Network, Array]:
+    """Nodes within `tolerance` made one, and how far each old node moved. Edges of no length go."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+    from scipy.spatial import KDTree
+
+    # One node stands for each small cell, so that a heap of equal points does not give a pair for every two.
+    cells = np.round((network.nodes - network.nodes[0]) / (tolerance / 4))
+    _, first, cell = np.unique(arcs.as_complex(cells), return_index=True, return_inverse=True)
+    pairs = KDTree(network.nodes[first]).query_pairs(tolerance, output_type="ndarray")
+    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(first),) * 2)
+    clusters = connected_components(links, directed=False)[1][cell]
+    nodes = network.nodes[np.unique(clusters, return_index=True)[1]]
+    joined = replace(network, nodes=nodes, ends=clusters[network.ends])
+    return joined.only(joined.ends[:, 0] != joined.ends[:, 1]), np.hypot(*(nodes[clusters] - network.nodes).T)
+
+
+def split_at_nodes(network: Network, tolerance: float) -> tuple[Network, Indices]:
+    """Each edge cut at the nodes that lie on it, and [new edge]: the edge that it is a piece of."""
+    edges, nodes, shares = _nodes_on_edges(network, tolerance)
+    count = len(network.ends)
+    edges = np.concatenate([edges, np.repeat(np.arange(count), 2)])
+    nodes = np.concatenate([nodes, network.ends.ravel()])
+    shares = np.concatenate([shares, np.tile([0.0, 1.0], count)])
+    order = np.lexsort((shares, edges))
+    edges, nodes, shares = edges[order], nodes[order], shares[order]
+    starts = np.flatnonzero(edges[:-1] == edges[1:])
+    wholes = edges[starts]
+    bulges = np.tan(np.arctan(network.bulges[wholes]) * np.diff(shares)[starts])
+    ends = np.column_stack([nodes[starts], nodes[starts + 1]])
+    return Network(network.nodes, ends, bulges, network.sources[wholes]), wholes
+
+
+def _nodes_on_edges(network: Network, tolerance: float) -> tuple[Indices, Indices, Array]:
+    """Pairs of an edge and a node on it that is not its end, with the share of the edge before the node."""
+    import shapely
+
+    loop = network.as_loop()
+    rise = np.abs(network.bulges) * np.hypot(*arcs.chords(loop)[::2].T) / 2
+    tree = shapely.STRtree(shapely.points(network.nodes))
+    edges, nodes = tree.query(shapely.linestrings(network.nodes[network.ends]), "dwithin", rise + tolerance)
+    inner = (network.ends[edges] != nodes[:, None]).all(axis=1)
+    edges, nodes = edges[inner], nodes[inner]
+    start, end = arcs.as_complex(network.nodes[network.ends[edges]]).T
+    local = (arcs.as_complex(network.nodes[nodes]) - start) / (end - start)
+    # Seen from the centre, a point of the chord's frame has turned by arg(1 + i k local e^(i half)).
+    half = 2 * np.arctan(network.bulges[edges])
+    straight = np.abs(half) < 1e-8
+    turned = np.angle(1 + 2j * np.sin(half) * np.exp(1j * half) * local)
+    shares = np.where(straight, local.real, turned / np.where(straight, 1, 2 * half))
+    misses = np.hypot(*(arcs.points_on(loop, 2 * edges, shares) - network.nodes[nodes]).T)
+    on = (shares > 0) & (shares < 1) & (misses <= tolerance)
+    return edges[on], nodes[on], shares[on]
+
+
+def distinct(network: Network, tolerance: float) -> tuple[Network, Indices, Mask]:
+    """Each edge once. Also, [old edge]: the new edge that it is, and whether it runs the same way."""
+    forward = network.ends[:, 0] < network.ends[:, 1]
+    ends, bulges = np.sort(network.ends, axis=1), np.where(forward, network.bulges, -network.bulges)
+    rise = bulges * np.hypot(*(network.nodes[ends[:, 1]] - network.nodes[ends[:, 0]]).T) / 2
+    order = np.lexsort((rise, *ends.T))
+    new = np.ones(len(order), bool)
+    new[1:] = np.diff(ends[order], axis=0).any(axis=1) | (np.diff(rise[order]) > 2 * tolerance)
+    numbers = np.empty(len(order), int)
+    numbers[order] = np.cumsum(new) - 1
+    return Network(network.nodes, ends, bulges, network.sources).only(order[new]), numbers, forward
+
+
+def runs(labels: Indices) -> list[Indices]:
+    """The places of each run of equal labels."""
+    cuts = [0, *(np.flatnonzero(np.diff(labels)) + 1), len(labels)]
+    return [np.arange(start, stop) for start, stop in pairwise(cuts) if stop > start]
