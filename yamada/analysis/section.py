@@ -1,6 +1,6 @@
 """A section: geometry with materials. Its mesh and elastic solution are made once, on first use."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
@@ -8,16 +8,16 @@ import numpy as np
 
 from yamada.analysis.elastic import Elastic, solve_elastic
 from yamada.analysis.properties import Properties, section_properties
+from yamada.analysis.residual import ResidualPattern, ResidualStress, balanced, check_pattern
 from yamada.arrays import Array
 from yamada.errors import InputError, count, did_you_mean, positive, warn
+from yamada.fem.basis import INTERIOR_3
 from yamada.fem.body import Body
 from yamada.geometry.outline import Outline
 from yamada.materials.material import Material
 from yamada.meshing.generate import generate_mesh
 from yamada.meshing.mesh import Mesh
-from yamada.units import DEFAULT_UNITS, Units
-
-ResidualPattern = str | Callable[[Array, Array], Array]
+from yamada.units import DEFAULT_UNITS, FORCE, MOMENT, STRESS, Units
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +51,8 @@ class Section:
             positive("size", self.size)
         if isinstance(self.geometry, Mesh) and (self.elements or self.size):
             raise InputError("a mesh from a file is used as it is. Remove elements and size.")
+        if self.residual is not None:
+            check_pattern(self.residual, self.outline)
 
     @cached_property
     def materials(self) -> dict[str, Material]:
@@ -100,3 +102,29 @@ class Section:
     @cached_property
     def properties(self) -> Properties:
         return section_properties(self.body, self.elastic)
+
+    @cached_property
+    def residual_stress(self) -> ResidualStress | None:
+        """The residual pattern once it is balanced, with the correction that this took."""
+        if self.residual is None:
+            return None
+        body, rule = self.body, self.body.quadrature(INTERIOR_3)
+        points = np.concatenate([rule.points, body.nodes[self.mesh.triangles]], axis=1)
+        areas = np.pad(rule.weights, ((0, 0), (0, 6)))
+        fy = np.repeat(body.per_element("fy"), 9)
+        stress = balanced(
+            self.residual, self.outline, points.reshape(-1, 2), areas.ravel(), fy, body.centroid
+        )
+        if stress.correction > 1e-4 * fy.min():
+            N, Mx, My = map(self.units.text, stress.removed, (FORCE, MOMENT, MOMENT))
+            warn(
+                f"The residual stresses were brought into balance: N = {N}, Mx = {Mx} and My = {My} were taken "
+                f"off, which changed them by up to {self.units.text(stress.correction, STRESS)}."
+            )
+        return stress
+
+    def first_yield(self, loads: Array, fixed: Array | None = None) -> tuple[Array, Array]:
+        """Factors [load] and positions [load, xy] of first yield, counting any residual stress."""
+        if self.residual_stress is None:
+            return self.elastic.first_yield(loads, fixed)
+        return self.elastic.first_yield(loads, fixed, initial=self.residual_stress.at)

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from yamada.errors import InputError, did_you_mean, finite, positive
+from yamada.materials.laws import LAWS, hardening_of
 
 SHEAR_WEIGHTS = {"mises": 3.0, "tresca": 4.0}
 """The w of each criterion in σz² + w τ² = fy²."""
-
-HARDENINGS = ("isotropic", "kinematic")
 
 Curve = tuple[tuple[float, float], ...]
 
@@ -49,7 +48,7 @@ class Material:
                 f"tangent_modulus = {tangent_modulus:g} is not below E = {E:g}. "
                 "Give the slope after yield: for steel, about E/100."
             )
-        _require_one_of("hardening", hardening, HARDENINGS)
+        _require_one_of("hardening", hardening, LAWS)
         _require_one_of("criterion", criterion, tuple(SHEAR_WEIGHTS))
         if curve is not None and tangent_modulus:
             raise InputError("curve and tangent_modulus both describe the hardening. Keep one of them.")
@@ -60,12 +59,18 @@ class Material:
             "nu": _poisson_ratio(E, nu, G),
             "fy": fy,
             "tangent_modulus": tangent_modulus,
-            "hardening": hardening,
-            "curve": None if curve is None else _checked_curve(curve, E, fy),
+            "hardening": "tabulated" if curve is not None and hardening == "isotropic" else hardening,
+            "curve": None if curve is None else _points(curve),
             "criterion": criterion,
         }
         for name, value in values.items():
             object.__setattr__(self, name, value)
+        hardening_of(self)  # A law refuses data that does not suit it.
+
+    @property
+    def plastic_modulus(self) -> float:
+        """H, the slope of stress against plastic strain that gives the tangent modulus."""
+        return self.E * self.tangent_modulus / (self.E - self.tangent_modulus)
 
     @property
     def G(self) -> float:
@@ -98,5 +103,9 @@ def _poisson_ratio(E: float, nu: float | None, G: float | None) -> float:
     return ratio
 
 
-def _checked_curve(curve: Sequence[Sequence[float]], E: float, fy: float) -> Curve:
-    return tuple((finite("curve", strain), finite("curve", stress)) for strain, stress in curve)
+def _points(curve: Sequence[Sequence[float]]) -> Curve:
+    try:
+        pairs = [(strain, stress) for strain, stress in curve]
+    except (TypeError, ValueError):
+        raise InputError("curve is not a list of pairs. Give curve = [[strain, stress], ...].") from None
+    return tuple((finite("curve", strain), finite("curve", stress)) for strain, stress in pairs)

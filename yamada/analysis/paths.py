@@ -1,0 +1,198 @@
+"""Trace a section through stages of strain and force."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from yamada.analysis.models import MODELS, build_model
+from yamada.analysis.models.midline import check_midline
+from yamada.analysis.recording import Recorder, named_values
+from yamada.analysis.results import FieldStore, FirstYield, PathResult, Progress
+from yamada.analysis.section import Section
+from yamada.analysis.stages import Stage, share_of_capacity
+from yamada.analysis.stepping import Stepper
+from yamada.arrays import Array
+from yamada.errors import AnalysisError, InputError, count, did_you_mean, located, warn
+from yamada.fem.equilibrium import Goal, NoEquilibrium
+from yamada.limits import MAX_FIELD_BYTES_IN_MEMORY, MAX_STEPS
+from yamada.materials.laws import hardening_of
+from yamada.units import DIMENSIONS, FORCES, STRAINS
+
+# Past this strain, a theory of small strains says little about a real bar.
+LARGE_STRAIN = 0.5
+# Past this many times first yield, a stage was surely meant as a direction.
+ABSURD_TIMES_YIELD = 1e4
+FIELD_BYTES_PER_ELEMENT = 270
+
+
+def trace(
+    section: Section,
+    stages: Sequence[Stage],
+    *,
+    model: str = "solid",
+    repeat: int = 1,
+    progress: Progress | None = None,
+    fields: FieldStore | None = None,
+) -> PathResult:
+    """Follow `section` through `stages`, `repeat` times over, in the "solid", "beam" or "midline" model.
+
+    Each step's fields go to `fields`, by default a list. If a step has no equilibrium, this raises
+    AnalysisError, whose `partial` is the path as far as it converged.
+    """
+    validate_path(section, stages, model, repeat)
+    repeat = int(repeat)
+    total = repeat * sum(stage.steps for stage in stages)
+    stepper = Stepper(build_model(section, model))
+    if fields is None:
+        _require_room(len(stepper.model.mesh.triangles), total)
+    recorder = Recorder(section, model, stepper, [] if fields is None else fields)
+    goals = _goals(section, stages, repeat, stepper)
+    recorder.record(0)
+    for index, goal in enumerate(goals):
+        steps = stages[index % len(stages)].steps
+        change = stepper.begin(goal, steps)
+        recorder.first_yield = recorder.first_yield or _first_yield(stepper, goal, change, steps)
+        for _ in range(steps):
+            try:
+                stepper.step()
+            except NoEquilibrium as failure:
+                cycle, number = divmod(index, len(stages))
+                place = f"stage {number + 1}" + (f" of repeat {cycle + 1}" if cycle else "")
+                reason = _explain(section, stepper, goal, failure.runaway)
+                raise AnalysisError(f"{place}: {reason}", recorder.result(complete=False)) from None
+            recorder.record(index + 1)
+            if progress:
+                progress(stepper.time / total)
+    _warn_of_limits(stepper, goals, yielded=recorder.first_yield is not None)
+    return recorder.result(complete=True)
+
+
+def validate_path(section: Section, stages: Sequence[Stage], model: str = "solid", repeat: int = 1) -> None:
+    """Refuse what `trace` cannot do, without solving anything."""
+    if model not in MODELS:
+        raise InputError(f'model = "{model}" is not known. {did_you_mean(model, MODELS)}')
+    if not isinstance(stages, Sequence) or not stages or not all(isinstance(one, Stage) for one in stages):
+        raise InputError(
+            "a path needs a list of stages. Give at least one, such as kappa_x = 1, times_yield = 3."
+        )
+    total = count("repeat", repeat) * sum(stage.steps for stage in stages)
+    if total > MAX_STEPS:
+        raise InputError(
+            f"the path has {total:,} steps, and the limit is {MAX_STEPS:,}. Lower steps or repeat."
+        )
+    if model == "solid" and any(material.criterion != "mises" for material in section.materials.values()):
+        raise InputError('the solid model has von Mises yield only. For Tresca, set model = "beam".')
+    if model == "midline":
+        check_midline(section, stages)
+    for number, stage in enumerate(stages, 1):
+        for name in sorted({"Vx", "Vy"} & stage.named.keys()):
+            if model != "midline":
+                raise InputError(
+                    f'stage {number}: the {model} model carries no shear force {name}. Set model = "midline" '
+                    "for a thin-walled section, or find the capacity with an interaction or a check."
+                )
+            if stage.times_yield is None and stage.named[name] != 0:
+                raise InputError(
+                    f"stage {number}: {name} gives a direction only. Add times_yield, such as 10."
+                )
+
+
+def _require_room(elements: int, steps: int) -> None:
+    needed = FIELD_BYTES_PER_ELEMENT * elements * (steps + 1)
+    if needed > MAX_FIELD_BYTES_IN_MEMORY:
+        raise InputError(
+            f"the fields of {steps:,} steps need {needed / 1e9:.0f} GB, and the limit in memory is "
+            f"{MAX_FIELD_BYTES_IN_MEMORY / 1e9:.0f} GB. Use fewer steps or elements, or run a case file with "
+            "a result folder, which streams them to disk."
+        )
+
+
+def _goals(section: Section, stages: Sequence[Stage], repeat: int, stepper: Stepper) -> list[Goal]:
+    """The end of each stage. From the second repeat on they are the same, since each inherits the same."""
+    last = Goal(stepper.model.active, np.zeros(len(stepper.model.active)))
+    goals = []
+    for _ in range(min(repeat, 2)):
+        for number, stage in enumerate(stages, 1):
+            with located(f"stage {number}"):
+                last = _goal(section, stage, last, stepper)
+            goals.append(last)
+    return goals + goals[len(stages) :] * (repeat - 2)
+
+
+def _goal(section: Section, stage: Stage, last: Goal, stepper: Stepper) -> Goal:
+    free, values, named = last.free.copy(), last.values.copy(), np.zeros_like(last.free)
+    for name, value in stage.named.items():
+        pair = STRAINS.index(name) if name in STRAINS else FORCES.index(name)
+        if stepper.model.active[pair]:
+            named[pair], free[pair] = True, name in FORCES
+            values[pair] = share_of_capacity(section, name, value) if isinstance(value, str) else value
+    driven = named if stage.times_yield is not None else named & ~free
+    if not values[driven].any():
+        return Goal(free, values)
+    direction = stepper.solver.elastic_change(Goal(free, np.where(driven, values, 0.0)))
+    factor, _ = stepper.model.first_yield(np.zeros_like(direction), direction, residual=False)
+    times_yield = stage.times_yield or 1 / factor
+    if times_yield > ABSURD_TIMES_YIELD * (1 + 1e-9):
+        remedy = "Lower times_yield" if stage.times_yield else "Check their units, or add times_yield"
+        raise InputError(
+            f"the strains are {times_yield:,.0f} times those at first yield, and the limit is "
+            f"{ABSURD_TIMES_YIELD:,.0f}. {remedy}."
+        )
+    if stage.times_yield is not None:
+        values[named] = times_yield * factor * direction[-len(free) :][named]
+        free[named] = False
+    return Goal(free, values)
+
+
+def _first_yield(stepper: Stepper, goal: Goal, change: Array, steps: int) -> FirstYield | None:
+    """First yield in a stage that starts elastic, where everything is linear until then."""
+    if not change.any():
+        return None
+    share, (x, y) = stepper.model.first_yield(stepper.state.unknowns, change)
+    if share > 1 + 1e-9:
+        return None
+    share = min(share, 1.0)
+    strains = stepper.strains + share * change[-len(goal.free) :]
+    asked = (1 - share) * stepper.forces + share * goal.values
+    forces = np.where(goal.free, asked, stepper.solver.elastic_stiffness @ strains)
+    return FirstYield(float(x), float(y), step=stepper.time + share * steps, **named_values(strains, forces))
+
+
+def _explain(section: Section, stepper: Stepper, goal: Goal, runaway: bool) -> str:
+    def listed(values: Array) -> str:
+        names = [FORCES[pair] for pair in pairs]
+        return " and ".join(
+            f"{name} = {section.units.text(float(f'{value:.4g}'), DIMENSIONS[name])}"
+            for name, value in zip(names, values[pairs], strict=True)
+        )
+
+    pairs = np.flatnonzero(goal.free & (goal.values != 0))
+    if not len(pairs):
+        return f"step {int(stepper.time) + 1} did not converge, even when cut. Use more steps or a smaller strain."
+    strains = " or ".join(STRAINS[pair] for pair in pairs)
+    if runaway:
+        return (
+            f"{listed(goal.values)} is more than the section can carry (about {listed(stepper.forces)}). "
+            f"Lower it, or drive {strains} instead."
+        )
+    return (
+        f"no equilibrium was found beyond {listed(stepper.forces)}, on the way to {listed(goal.values)}. "
+        f"That is probably about what the section can carry. Lower it, or drive {strains} instead."
+    )
+
+
+def _warn_of_limits(stepper: Stepper, goals: list[Goal], *, yielded: bool) -> None:
+    plastic_strain = stepper.state.response.history.plastic_strain
+    for material, own in stepper.model.mixture.used:
+        if plastic_strain[own].max() > hardening_of(material).known_up_to:
+            warn(
+                f"The plastic strain reaches {plastic_strain[own].max():.3g}, beyond the end of the material's "
+                "curve. The stress is taken to stay level from there."
+            )
+    if stepper.largest_strain > LARGE_STRAIN:
+        warn(
+            f"A strain reaches {stepper.largest_strain:.2g}. The model assumes small strains and no fracture."
+        )
+    if yielded:
+        for remark in stepper.model.remarks(np.array([goal.values for goal in goals])):
+            warn(remark)

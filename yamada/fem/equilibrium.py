@@ -1,0 +1,167 @@
+"""Equilibrium at the end of one step: Newton's method with a line search, which reuses its factor."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from yamada.arrays import Array, Mask
+from yamada.fem.bordered import BorderedSystem, solve_scaled
+from yamada.fem.kinematics import Kinematics
+from yamada.fem.sparse import NotPositiveDefinite
+from yamada.materials.mixture import Mixture
+from yamada.materials.state import History, Response
+
+TOLERANCE = 1e-6
+"""On the out-of-balance forces, as a share of those at yield."""
+
+MAX_FACTORISATIONS = 40
+# A factor is kept while each iteration leaves at most this share of the out-of-balance.
+CONTRACTION = 0.5
+# This share of the elastic stiffness keeps a fully plastic section's matrix regular. It steers the
+# iterations and is not in the answer.
+STIFFENING = 1e-8
+# Strains that run this many yield strains beyond the estimate are a mechanism.
+RUNAWAY = 3000.0
+
+
+class NoEquilibrium(ArithmeticError):
+    """The step failed. `runaway` says that the strains grew without limit, as they do at collapse."""
+
+    def __init__(self, runaway: bool) -> None:
+        self.runaway = runaway
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    unknowns: Array
+    strain: Array
+    response: Response
+    internal: Array
+    """[unknown]: the internal forces, of which the border's are the section's."""
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """For each pair, a force (where `free`) or a strain."""
+
+    free: Mask
+    values: Array
+
+
+class Solver:
+    """Finds states of equilibrium. It keeps no history, so a failed step can be thrown away."""
+
+    def __init__(self, kinematics: Kinematics, mixture: Mixture, active: Mask) -> None:
+        """Pairs that are not `active` have no stiffness, and stay under strain control at zero."""
+        self._kinematics, self._mixture = kinematics, mixture
+        self._pairs = kinematics.pairs
+        self._system = BorderedSystem(kinematics)
+        shape = (*kinematics.border.shape[:3], kinematics.border.shape[2])
+        elasticity = np.broadcast_to(mixture.elasticity[:, None], shape)
+        self._system.factorise(elasticity, active)
+        self._unit_solutions = np.zeros((kinematics.size, self._pairs))
+        self._unit_solutions[:, active] = self._system.unit_solutions()
+        self.elastic_stiffness = np.eye(self._pairs)
+        self.elastic_stiffness[np.ix_(active, active)] = self._system.schur
+
+        E, fy, area = mixture.per_element("E"), mixture.per_element("fy"), kinematics.weights.sum(axis=1)
+        self._stiffening = STIFFENING * E[:, None, None, None] * np.eye(shape[-1])
+        self._runaway_strain = RUNAWAY * (fy / E).max()
+        self._scale = 1 / np.sqrt(self._diagonal(E) * (area * fy**2 / E).sum())
+
+    def _diagonal(self, E: Array) -> Array:
+        """A stiffness for each unknown, which makes forces of different units comparable."""
+        parts = []
+        for field in self._kinematics.fields:
+            local = np.einsum("e,ep,epcl->el", E, self._kinematics.weights, field.operator**2)
+            parts.append(np.bincount(field.unknowns.ravel() + 1, local.ravel())[1:])
+        return np.concatenate([*parts, self.elastic_stiffness.diagonal()])
+
+    def state(self, unknowns: Array, history: History) -> State:
+        strain = self._kinematics.strain(unknowns)
+        response = self._mixture.respond(strain, history)
+        return State(unknowns, strain, response, self._kinematics.internal_forces(response.stress))
+
+    def elastic_change(self, change: Goal) -> Array:
+        """The change of the unknowns that gives this change of forces and strains, if nothing flows."""
+        free, stiffness = change.free, self.elastic_stiffness
+        strains = np.where(free, 0.0, change.values)
+        strains[free] = solve_scaled(
+            stiffness[np.ix_(free, free)], (change.values - stiffness @ strains)[free]
+        )
+        return self._unit_solutions @ strains
+
+    def equilibrate(self, estimate: Array, history: History, goal: Goal) -> State:
+        """The state that meets `goal`, one backward Euler step on from `history`."""
+        unknowns = estimate.copy()
+        unknowns[-self._pairs :][~goal.free] = goal.values[~goal.free]
+        state = self.state(unknowns, history)
+        start, residual = state.strain, self._residual(state, goal)
+        error, factorisations, stale = self._error(residual), 0, True
+        secants: list[tuple[Array, Array]] = []
+        while not error <= TOLERANCE:
+            if stale:
+                factorisations += 1
+                if factorisations > MAX_FACTORISATIONS:
+                    raise NoEquilibrium(runaway=False)
+                self._factorise(state, goal)
+                secants = []
+            moved = self._line_search(state, self._direction(residual, secants), residual, history, goal)
+            if not np.abs(moved.strain - start).max() <= self._runaway(start, history):
+                raise NoEquilibrium(runaway=True)
+            left = self._residual(moved, goal)
+            step, relief = moved.unknowns - state.unknowns, residual - left
+            if step @ relief > 0:
+                secants.append((step, relief))
+            stale = not self._error(left) <= CONTRACTION * error or not self._kinematics.fields
+            state, residual, error = moved, left, self._error(left)
+        return state
+
+    def _runaway(self, start: Array, history: History) -> float:
+        return self._runaway_strain + 10 * np.abs(start).max()
+
+    def _factorise(self, state: State, goal: Goal) -> None:
+        try:
+            self._system.factorise(state.response.tangent() + self._stiffening, goal.free)
+        except NotPositiveDefinite:
+            raise NoEquilibrium(runaway=False) from None
+
+    def _residual(self, state: State, goal: Goal) -> Array:
+        residual = -state.internal
+        residual[-self._pairs :] = np.where(goal.free, goal.values + residual[-self._pairs :], 0.0)
+        return residual
+
+    def _error(self, residual: Array) -> float:
+        return float(np.linalg.norm(residual * self._scale))
+
+    def _direction(self, residual: Array, secants: list[tuple[Array, Array]]) -> Array:
+        """The factor's answer, corrected by what the iterations since have shown (BFGS)."""
+        shares = []
+        for step, relief in reversed(secants):
+            shares.append(step @ residual / (step @ relief))
+            residual = residual - shares[-1] * relief
+        direction = self._system.solve(residual)
+        for (step, relief), share in zip(secants, reversed(shares), strict=True):
+            direction += (share - relief @ direction / (step @ relief)) * step
+        return direction
+
+    def _line_search(
+        self, state: State, direction: Array, residual: Array, history: History, goal: Goal
+    ) -> State:
+        """Go along `direction`, but not far past where the energy, which is convex, is least."""
+        initial = direction @ residual
+        short, short_slope, long, long_slope = 0.0, initial, 1.0, 0.0
+        length = 1.0
+        for attempt in range(40):
+            moved = self.state(state.unknowns + length * direction, history)
+            slope = direction @ self._residual(moved, goal)
+            if abs(slope) <= 0.5 * abs(initial) or (attempt == 0 and slope > 0):
+                break
+            if slope > 0:
+                short, short_slope = length, slope
+            else:
+                long, long_slope = length, slope
+            # The slope can be nearly a step function, on which the secant alone creeps.
+            share = np.clip(short_slope / (short_slope - long_slope), 0.05, 0.9) if attempt < 2 else 0.5
+            length = short + share * (long - short) if short or attempt < 2 else long / 10
+        return moved

@@ -1,0 +1,77 @@
+"""Several materials over one array of elements."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from yamada.arrays import Array, Indices
+from yamada.materials.laws import hardening_of
+from yamada.materials.material import Material
+from yamada.materials.state import History, Response, StressSpace
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """Responds as one material does, over [element, point, component]."""
+
+    space: StressSpace
+    materials: tuple[Material, ...]
+    material_index: Indices
+    """[element]"""
+
+    @cached_property
+    def elasticity(self) -> Array:
+        """[element, component, component]"""
+        return np.array([self.space.elasticity(material) for material in self.materials])[self.material_index]
+
+    @cached_property
+    def used(self) -> list[tuple[Material, Indices]]:
+        """Each material that occurs, with its elements."""
+        numbers = np.unique(self.material_index)
+        return [(self.materials[number], np.flatnonzero(self.material_index == number)) for number in numbers]
+
+    def at_rest(self, stress: Array) -> History:
+        """The history of a virgin material that carries `stress` at zero strain."""
+        compliances = np.linalg.inv([self.space.elasticity(material) for material in self.materials])
+        rest_strain = -stress @ compliances[self.material_index]
+        return History(rest_strain, np.zeros_like(stress), np.zeros(stress.shape[:-1]))
+
+    def respond(self, strain: Array, history: History) -> Response:
+        if len(self.used) == 1:
+            return self.space.respond(self.used[0][0], strain, history)
+        parts = [
+            self.space.respond(
+                material,
+                strain[own],
+                History(history.rest_strain[own], history.back_stress[own], history.plastic_strain[own]),
+            )
+            for material, own in self.used
+        ]
+        after = History(
+            self._joined([part.history.rest_strain for part in parts]),
+            self._joined([part.history.back_stress for part in parts]),
+            self._joined([part.history.plastic_strain for part in parts]),
+        )
+        stress = self._joined([part.stress for part in parts])
+        return Response(stress, after, lambda: self._joined([part.tangent() for part in parts]))
+
+    def _joined(self, arrays: list[Array]) -> Array:
+        whole = np.empty((len(self.material_index), *arrays[0].shape[1:]))
+        for (_, own), array in zip(self.used, arrays, strict=True):
+            whole[own] = array
+        return whole
+
+    def plastic_work(self, before: History, response: Response) -> Array:
+        """[element, point]: the work of plastic flow per unit volume since `before`."""
+        after = response.history
+        work = np.einsum("epc,epc->ep", response.stress, after.rest_strain - before.rest_strain)
+        for material, own in self.used:
+            # The stress at the end of the step overstates the work by half of what the step hardened.
+            law, start, end = hardening_of(material), before.plastic_strain[own], after.plastic_strain[own]
+            hardened = law.flow_stress(end)[0] - law.flow_stress(start)[0] + law.back_modulus * (end - start)
+            work[own] -= hardened * (end - start) / 2
+        return work
+
+    def per_element(self, constant: str) -> Array:
+        return np.array([getattr(material, constant) for material in self.materials])[self.material_index]
