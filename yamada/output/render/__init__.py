@@ -1,0 +1,1 @@
+"""Drawing a scene with pyvista: in a window, or into a picture."""

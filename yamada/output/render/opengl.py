@@ -1,0 +1,53 @@
+"""Whether this machine can draw with OpenGL. Without it VTK crashes, so a child process tries first."""
+
+import os
+import subprocess
+import sys
+from functools import lru_cache
+
+_TRIAL = """
+import sys
+if sys.platform != "win32":
+    import resource
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+import vtkmodules.vtkRenderingOpenGL2
+from vtkmodules.vtkCommonCore import vtkUnsignedCharArray
+from vtkmodules.vtkRenderingCore import vtkRenderer, vtkRenderWindow
+
+window, renderer, pixel = vtkRenderWindow(), vtkRenderer(), vtkUnsignedCharArray()
+renderer.SetBackground(1, 0, 1)
+window.SetOffScreenRendering(True)
+window.SetSize(16, 16)
+window.AddRenderer(renderer)
+window.Render()
+window.GetPixelData(8, 8, 8, 8, 1, pixel, 0)
+if pixel.GetTuple3(0) == (255, 0, 255):
+    print(window.GetClassName())
+"""
+_SETTINGS = ("DISPLAY", "VTK_DEFAULT_OPENGL_WINDOW", "__EGL_VENDOR_LIBRARY_FILENAMES")
+_OFF_SCREEN_ONLY = ("vtkEGLRenderWindow", "vtkOSOpenGLRenderWindow")
+
+
+def window_class() -> str | None:
+    """The kind of VTK window that draws here; None if none does."""
+    return _tried(tuple(os.environ.get(name) for name in _SETTINGS))
+
+
+def has_screen() -> bool:
+    return sys.platform in ("win32", "darwin") or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
+
+
+def can_open_window() -> bool:
+    return has_screen() and window_class() not in (None, *_OFF_SCREEN_ONLY)
+
+
+@lru_cache
+def _tried(settings: tuple[str | None, ...]) -> str | None:
+    """`settings` only keys the cache."""
+    try:
+        # -P keeps files in the user's folder from being imported in place of libraries.
+        trial = subprocess.run([sys.executable, "-P", "-c", _TRIAL], capture_output=True, timeout=60)
+    except (OSError, subprocess.TimeoutExpired):
+        return None
+    words = trial.stdout.decode(errors="replace").split()
+    return words[-1] if trial.returncode == 0 and words else None

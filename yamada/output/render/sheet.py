@@ -1,0 +1,239 @@
+"""All that stands around the drawings: titles, the legend, axes and charts. Pictures and the window share it."""
+
+import textwrap
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib import style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyBboxPatch, Patch
+from matplotlib.ticker import MaxNLocator
+
+from yamada.arrays import Array
+from yamada.output.scene.charts import Chart
+from yamada.output.scene.colours import Key, Legend
+from yamada.output.scene.drawing import FAINT, INK, Camera
+from yamada.output.scene.sections import SectionSubject
+from yamada.output.scene.subject import Subject
+
+_POINTS = 0.72
+"""To a unit of the layout, which is a pixel at scale 1."""
+_STYLE = {
+    "font.size": 13 * _POINTS,
+    "text.parse_math": False,
+    "text.color": INK,
+    "axes.edgecolor": FAINT,
+    "axes.labelcolor": INK,
+    "axes.labelsize": 14 * _POINTS,
+    "xtick.color": FAINT,
+    "xtick.labelcolor": INK,
+    "ytick.color": FAINT,
+    "ytick.labelcolor": INK,
+    "grid.color": "#eaedf0",
+}
+_MARKS: dict[str, dict[str, Any]] = {
+    "line": {"linewidth": 1.4},
+    "dashes": {"linewidth": 1.2, "linestyle": "--"},
+    "dot": {"linestyle": "", "marker": "o", "markersize": 5},
+    "ring": {"linestyle": "", "marker": "o", "markersize": 5.5, "markerfacecolor": "none"},
+}
+_LEGEND_WIDTH = 190
+
+
+class Box(NamedTuple):
+    """From the top left of the sheet, in units of the layout."""
+
+    x: float
+    y: float
+    width: float
+    height: float
+
+    def inset(self, left: float, top: float, right: float, bottom: float) -> "Box":
+        return Box(self.x + left, self.y + top, self.width - left - right, self.height - top - bottom)
+
+    def columns(self, count: int) -> list["Box"]:
+        return [
+            Box(self.x + n * self.width / count, self.y, self.width / count, self.height)
+            for n in range(count)
+        ]
+
+    def holds(self, x: float, y: float) -> bool:
+        return 0 <= x - self.x <= self.width and 0 <= y - self.y <= self.height
+
+    @property
+    def size(self) -> tuple[float, float]:
+        return self.width, self.height
+
+
+class Layout(NamedTuple):
+    solid: Box | None
+    flat: Box | None
+    legend: Box
+    foot: Box
+    """For the charts."""
+
+    @classmethod
+    def of(cls, subject: Subject, box: Box, *, foot: bool) -> "Layout":
+        """`box` is what is left under the title."""
+        if subject.framing is None:
+            main = box.inset(0, 0, _LEGEND_WIDTH + 60, 0)
+            return cls(None, None, box.inset(main.width + 10, 20, 0, 0), main)
+        upper = box.inset(0, 0, 0, 0.33 * box.height if foot else 0)
+        lower = box.inset(0, upper.height, 0, 0)
+        flat = isinstance(subject, SectionSubject)
+        main = upper.inset(0, 0, _LEGEND_WIDTH + (0 if flat else 60), 0)
+        legend = upper.inset(main.width + 22, 10, 0, 50)
+        if not flat:
+            return cls(main.inset(10, 0, 0, 10), None, legend, lower)
+        split = 0.53 * main.width
+        return cls(
+            main.inset(10, 0, main.width - split, 30), main.inset(split + 72, 10, 0, 56), legend, lower
+        )
+
+
+class Sheet:
+    """Use it in a `with`, which keeps the user's own matplotlib settings out."""
+
+    def __init__(self, width: float, height: float, scale: float) -> None:
+        self.width, self.height, self.scale = width, height, scale
+        self._style = style.context(["default", _STYLE])
+
+    def __enter__(self) -> "Sheet":
+        self._style.__enter__()
+        # Half a pixel more, since matplotlib rounds the size down.
+        inches = [
+            (round(side * self.scale) + 0.01) / (100 * self.scale) for side in (self.width, self.height)
+        ]
+        self.figure = Figure(figsize=(inches[0], inches[1]), dpi=100 * self.scale)
+        self._canvas = FigureCanvasAgg(self.figure)
+        return self
+
+    def __exit__(self, *error: Any) -> None:
+        self._style.__exit__(*error)
+
+    def pixels(self) -> Array:
+        """[row, column, rgb]"""
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+            self._canvas.draw()
+        return np.array(self._canvas.buffer_rgba())[..., :3]
+
+    def text(self, x: float, y: float, text: str, size: float = 13, **options: Any) -> None:
+        options.setdefault("va", "center")
+        self.figure.text(x / self.width, 1 - y / self.height, text, fontsize=size * _POINTS, **options)
+
+    def title(self, box: Box, title: str, subject: Subject) -> None:
+        room = int(box.width / 12)
+        own = shortened(subject.heading, room if not title else room // 2)
+        text = f"{shortened(title, room - len(own) - 3)} — {own}" if title else own
+        self.text(box.x + 20, box.y + 24, text, 18, weight="bold")
+
+    def plate(self, box: Box, colour: str, radius: float = 5) -> None:
+        x, y = box.x / 100, (self.height - box.y - box.height) / 100
+        shape = f"round,pad=0,rounding_size={radius / 100}"
+        patch = FancyBboxPatch((x, y), box.width / 100, box.height / 100, boxstyle=shape, color=colour, lw=0)
+        patch.set_transform(self.figure.dpi_scale_trans)
+        self.figure.add_artist(patch)
+
+    def image(self, box: Box, pixels: Array) -> None:
+        bottom = round(self.height * self.scale) - round(box.y * self.scale) - len(pixels)
+        self.figure.figimage(pixels, round(box.x * self.scale), bottom, zorder=-1)
+
+    def section_axes(self, box: Box, subject: SectionSubject, camera: Camera) -> None:
+        axes = self._axes(box)
+        axes.set_facecolor("none")
+        halves = camera.half_height * np.array([box.width / box.height, 1])
+        (x_title, x), (y_title, y) = subject.flat_axes
+        low, high = camera.centre[:2] + (x, y) + np.array([-halves, halves])
+        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel=x_title, ylabel=y_title)
+        axes.ticklabel_format(useOffset=False, scilimits=(-5, 7))
+
+    def charts(self, layout: Layout, subject: Subject) -> list[Array]:
+        """Gives the tracks of those that have one."""
+        boxes = layout.foot.columns(len(subject.charts))
+        keys = layout.solid is not None
+        tracks = [self.chart(box, chart, keys=keys) for box, chart in zip(boxes, subject.charts, strict=True)]
+        return [track for track in tracks if track is not None]
+
+    def chart(self, box: Box, chart: Chart, *, keys: bool = True) -> Array | None:
+        """Gives [step, xy] on the sheet: where the mark of each step belongs."""
+        box = box.inset(82, 12, 22, 54)
+        axes = self._axes(box)
+        low, high = chart.limits
+        for curve in chart.curves:
+            axes.plot(*curve.points.T, color=curve.key.colour, **_MARKS[curve.key.mark])
+        axes.set(
+            xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel=chart.titles[0], ylabel=chart.titles[1]
+        )
+        axes.grid(True)
+        axes.spines[["top", "right"]].set_visible(False)
+        named = [curve.key for curve in chart.curves if curve.key.text]
+        if keys and named:
+            _legend(axes, named, loc="best", fontsize=11.5 * _POINTS, labelspacing=0.2, handlelength=1.5)
+        if chart.track is None:
+            return None
+        shares = (chart.track - low) / (high - low)
+        return np.array([box.x, box.y + box.height]) + shares * (box.width, -box.height)
+
+    def mark(self, position: Array, colour: str) -> None:
+        x, y = position[0] / self.width, 1 - position[1] / self.height
+        self.figure.add_artist(
+            Line2D([x], [y], marker="o", markersize=9, color=colour, markeredgecolor="white")
+        )
+
+    def legend(self, box: Box, legend: Legend) -> None:
+        room = int(box.width / 7.6)
+        title = [*textwrap.wrap(legend.title, room), *([f"({legend.unit})"] if legend.unit else [])]
+        self.text(box.x, box.y, "\n".join(title), 14, va="top", linespacing=1.3)
+        top = box.y + 19 * len(title) + 14
+        if legend.colour_map is not None:
+            bar = Box(box.x + 4, top, 20, min(300, box.y + box.height - top - 24 * len(legend.keys) - 16))
+            colours = ScalarMappable(Normalize(legend.low, legend.high), legend.colour_map)
+            ticks = MaxNLocator(6, steps=[1, 2, 5, 10], symmetric=legend.low < 0)
+            self.figure.colorbar(
+                colours, self._axes(bar), ticks=ticks, format=lambda value, _: _number(value)
+            )
+            top += bar.height + 16
+        if legend.keys:
+            keys = [
+                Key(textwrap.fill(shortened(key.text, 60), room - 4), key.colour, key.mark)
+                for key in legend.keys
+            ]
+            corner = (box.x / self.width, 1 - top / self.height)
+            _legend(
+                self.figure, keys, loc="upper left", bbox_to_anchor=corner, borderaxespad=0, borderpad=0.3
+            )
+
+    def _axes(self, box: Box) -> Any:
+        bottom = 1 - (box.y + box.height) / self.height
+        axes = self.figure.add_axes(
+            (box.x / self.width, bottom, box.width / self.width, box.height / self.height)
+        )
+        for axis, length in ((axes.xaxis, box.width / 75), (axes.yaxis, box.height / 38)):
+            axis.set_major_locator(MaxNLocator(int(np.clip(length, 3, 8)), steps=[1, 2, 5, 10]))
+        return axes
+
+
+def shortened(text: str, room: int) -> str:
+    """On one line, in so many letters."""
+    text = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+    return text if len(text) <= room else text[: room - 1] + "…"
+
+
+def _number(value: float) -> str:
+    return f"{value:.6g}".replace("-", "−")
+
+
+def _legend(holder: Any, keys: list[Key], **options: Any) -> None:
+    handles = [
+        Patch(facecolor=key.colour, edgecolor=INK, linewidth=0.6)
+        if key.mark == "patch"
+        else Line2D([], [], color=key.colour, **_MARKS[key.mark])
+        for key in keys
+    ]
+    holder.legend(handles, [key.text for key in keys], frameon=False, **options)

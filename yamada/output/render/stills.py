@@ -1,0 +1,119 @@
+"""Pictures of the scene, as a PNG or an animated GIF."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import replace
+from typing import BinaryIO, Protocol
+
+import numpy as np
+from PIL import Image
+
+from yamada.arrays import Array
+from yamada.output.render import opengl
+from yamada.output.render.sheet import Box, Layout, Sheet
+from yamada.output.scene.colours import RED
+from yamada.output.scene.drawing import Camera, Drawing, Framing
+from yamada.output.scene.path import PathSubject, yielded_text
+from yamada.output.scene.sections import SectionSubject
+from yamada.output.scene.subject import Choice, Subject
+
+WIDTH, HEIGHT, HEAD = 1200, 800, 72
+MOST_FRAMES = 120
+_OVERSAMPLING = 2
+
+
+class Studio(Protocol):
+    def paint(self, drawing: Drawing, camera: Camera, size: tuple[int, int], scale: float) -> Array: ...
+    def close(self) -> None: ...
+
+
+def open_studio() -> "closing[Studio]":
+    if opengl.window_class() is None:
+        from yamada.output.render import software
+
+        return closing(software.Studio())
+    from yamada.output.render import viewport
+
+    return closing(viewport.Studio())
+
+
+def panel(sheet: Sheet, studio: Studio, box: Box, drawing: Drawing, framing: Framing) -> Camera:
+    camera = framing.camera(box.size)
+    width, height = (_OVERSAMPLING * round(side * sheet.scale) for side in box.size)
+    pixels = studio.paint(drawing, camera, (width, height), _OVERSAMPLING * sheet.scale)
+    sheet.image(box, np.asarray(Image.fromarray(pixels).reduce(_OVERSAMPLING)))
+    for label in drawing.labels:
+        x, y, _ = camera.project(np.array(label.position), box.size)
+        sheet.text(box.x + x, box.y + y, label.text, ha="center")
+    return camera
+
+
+def still(
+    studio: Studio, title: str, subject: Subject, choice: Choice, *, scale: float = 1.5, growth: bool = False
+) -> Image.Image:
+    """With `growth`, earlier steps of a path stand in place of its charts."""
+    with Sheet(WIDTH, HEIGHT, scale) as sheet:
+        whole = Box(0, 0, WIDTH, HEIGHT)
+        sheet.title(whole, title, subject)
+        sheet.text(20, 52, subject.caption(choice.step), 14)
+        layout = Layout.of(subject, whole.inset(0, HEAD, 0, 0), foot=bool(subject.charts))
+        sheet.legend(layout.legend, subject.legend(choice.field))
+        if layout.solid and subject.framing:
+            panel(sheet, studio, layout.solid, subject.solid(choice), subject.framing)
+        if layout.solid and layout.flat and isinstance(subject, SectionSubject):
+            camera = panel(sheet, studio, layout.flat, subject.flat(choice), subject.flat_framing)
+            sheet.section_axes(layout.flat, subject, camera)
+            x, y, width, height = layout.solid
+            sheet.text(x + width / 2, y + height + 12, subject.exaggeration_text(choice), ha="center")
+        if growth and isinstance(subject, PathSubject):
+            strip(sheet, studio, layout.foot.inset(10, 6, 10, 8), subject, telling_steps(subject))
+        else:
+            for track in sheet.charts(layout, subject):
+                sheet.mark(track[choice.step], RED)
+        return Image.fromarray(sheet.pixels())
+
+
+def strip(sheet: Sheet, studio: Studio, box: Box, subject: PathSubject, steps: list[int]) -> None:
+    """The yielded zones at several steps, side by side."""
+    for column, step in zip(box.columns(len(steps)), steps, strict=True):
+        drawing = subject.flat(Choice("yielded", step))
+        panel(sheet, studio, column.inset(8, 0, 8, 44), drawing, subject.flat_framing)
+        words = f"Step {step}\n{yielded_text(subject.path, step)}"
+        sheet.text(column.x + column.width / 2, column.y + column.height, words, ha="center", va="bottom")
+
+
+def telling_steps(subject: PathSubject, count: int = 5) -> list[int]:
+    """The first step that has yielded, the last, and those between that differ most from the rest."""
+    path = subject.path
+    first = int(np.argmax(path.enclaves > 0))
+    steps = np.arange(first, subject.steps)
+    change = np.abs(np.diff(path.plastic_fraction)) / max(path.plastic_fraction.max(), 1e-12)
+    change += 0.1 * (np.diff(path.enclaves) != 0) + 0.5 / len(steps)
+    change[:-1] += 0.15 * (np.diff(path.stage[1:]) != 0)
+    progress = np.r_[0, np.cumsum(change)][steps]
+    chosen = {0, len(steps) - 1}
+    while len(chosen) < min(count, len(steps)):
+        chosen.add(int(np.abs(progress[:, None] - progress[list(chosen)]).min(axis=1).argmax()))
+    return steps[sorted(chosen)].tolist()
+
+
+def write_png(stream: BinaryIO, title: str, subject: Subject, choice: Choice) -> None:
+    with open_studio() as studio:
+        still(studio, title, subject, choice).save(stream, "PNG", dpi=(200, 200))
+
+
+def write_gif(stream: BinaryIO, title: str, subject: Subject, choice: Choice) -> None:
+    """From step 0 to the chosen step, where it rests before it starts again."""
+    steps = np.unique(np.linspace(0, choice.step, MOST_FRAMES).round().astype(int)).tolist()
+    with open_studio() as studio:
+
+        def frames() -> Iterator[Image.Image]:
+            for step in steps:
+                picture = still(studio, title, subject, replace(choice, step=step), scale=0.8)
+                yield picture.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+
+        first, *rest = frames()
+    pause = round(1000 * subject.pause)
+    first.save(
+        stream, "GIF", save_all=True, append_images=rest, duration=[pause] * len(rest) + [1500], loop=0
+    )

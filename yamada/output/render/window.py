@@ -1,0 +1,259 @@
+"""The native window: the sheet behind, the bar and the flat view over it, and what changes with the step on top."""
+
+import signal
+import threading
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+
+from yamada.arrays import Array
+from yamada.output.render.controls import ROW, Control, button, options, slider
+from yamada.output.render.pointer import Pointer
+from yamada.output.render.sheet import Box, Layout, Sheet, shortened
+from yamada.output.render.viewport import Note, Viewport, new_plotter
+from yamada.output.scene.colours import BLUE, RED
+from yamada.output.scene.contents import Contents
+from yamada.output.scene.drawing import Camera, Drawing, dots, in_space
+from yamada.output.scene.sections import MOST_EXAGGERATION, SectionSubject, Spot
+from yamada.output.scene.subject import Subject
+
+SIZE = (1380, 860)
+_SIDE, _HEAD, _FOOT = 200, 72, 48
+
+
+class Window:
+    def __init__(self, contents: Contents, *, off_screen: bool = False) -> None:
+        self.contents, self.entry, self.choice = contents, contents.first, contents.choice
+        self.playing = False
+        self.spot: Spot | None = None
+        """The point whose values are shown."""
+        self.flat_camera: Camera | None = None
+        """None until the user pans or zooms."""
+        self.plotter = new_plotter(SIZE, off_screen=off_screen, renderers=3)
+        self._back = self.plotter.renderers[0]
+        self._back.SetViewport(0, 0, 1, 1)
+        self._back.SetInteractive(False)
+        self.solid, self.flat = (Viewport(self.plotter.renderers[number]) for number in (1, 2))
+        self._notes: dict[str, Note] = {}
+        self._sheet_due: float | None = None
+        self._step_due = 0.0
+        self._failure: BaseException | None = None
+        self._draw_sheet()
+        self.reset_view()
+
+    @property
+    def subject(self) -> Subject:
+        return self.contents.entries[self.entry].subject
+
+    def run(self) -> None:
+        """Until the window is closed, or Ctrl-C."""
+        interactor = self.plotter.iren.interactor
+        Pointer(self).attach(interactor)
+        self.listen(interactor, "TimerEvent", self._tick)
+        self.plotter.iren.initialize()
+        interactor.CreateRepeatingTimer(30)
+        main = threading.current_thread() is threading.main_thread()
+        handler = signal.signal(signal.SIGINT, lambda *_: self.close()) if main else None
+        try:
+            self.plotter.show(title=shortened(f"{self.contents.title} - Yamada".lstrip(" -"), 100))
+        finally:
+            if handler is not None:
+                signal.signal(signal.SIGINT, handler)
+        if self._failure is not None:
+            raise self._failure
+
+    def listen(self, source: Any, event: str, act: Any) -> None:
+        """VTK would print an error and go on with a stale picture; here it closes the window and is raised."""
+
+        def guarded(*_: object) -> None:
+            try:
+                act()
+            except Exception as error:
+                self._failure = error
+                self.close()
+
+        source.AddObserver(event, guarded)
+
+    def close(self) -> None:
+        self.plotter.iren.interactor.TerminateApp()
+
+    def go_to(self, step: int) -> None:
+        step = min(max(step, 0), self.subject.steps - 1)
+        if step != self.choice.step:
+            self.choice = replace(self.choice, step=step)
+            self.refresh()
+
+    def show_entry(self, number: int) -> None:
+        self.entry, self.playing, self.spot = number, False, None
+        opening = self.subject.opening()
+        field = self.choice.field if self.choice.field in self.subject.fields else opening.field
+        self.choice = replace(self.choice, field=field, step=opening.step)
+        self.reset_view()
+
+    def change(self, **settings: Any) -> None:
+        self.choice = replace(self.choice, **settings)
+        self._draw_sheet()
+        self.refresh()
+
+    def play(self) -> None:
+        """Or pause."""
+        self.playing = not self.playing and self.subject.steps > 1
+        at_end = self.choice.step == self.subject.steps - 1
+        self.change(step=0 if self.playing and at_end else self.choice.step)
+
+    def reset_view(self) -> None:
+        self.flat_camera = None
+        self._draw_sheet()
+        if self.layout.solid and self.subject.framing:
+            self.solid.look(self.subject.framing.camera(self.layout.solid.size))
+        self.refresh()
+
+    def look_flat(self, camera: Camera) -> None:
+        """The axes follow when the pointer rests, since they are slow to draw."""
+        self.flat_camera, self._sheet_due = camera, time.monotonic() + 0.15
+        self.flat.look(camera)
+        self.plotter.ren_win.Render()
+
+    def flat_view(self) -> Camera:
+        assert isinstance(self.subject, SectionSubject) and self.layout.flat
+        return self.flat_camera or self.subject.flat_framing.camera(self.layout.flat.size)
+
+    def refresh(self) -> None:
+        """Show all that depends on the step."""
+        subject, choice = self.subject, self.choice
+        solid = subject.solid(choice)
+        self.solid.show(solid)
+        self.solid.write(solid.labels)
+        self._note("caption", _SIDE + 20, 52, shortened(subject.caption(choice.step), 130), 14)
+        for number, track in enumerate(self._tracks):
+            self._note(f"mark {number}", *track[choice.step], "●", 17, RED, centred=True)
+        if "step" in self.controls:
+            knob = self.controls["step"].position(choice.step / (subject.steps - 1))
+            self._note("knob", *knob, "●", 26, BLUE, centred=True)
+        if isinstance(subject, SectionSubject):
+            self._refresh_section(subject)
+        if not self.plotter._first_time:
+            self.plotter.ren_win.Render()
+
+    def _refresh_section(self, subject: SectionSubject) -> None:
+        flat, rows = subject.flat(self.choice), []
+        if self.spot is not None:
+            mark = dots(in_space(subject.position(self.spot)[None]), "#000000", 9)
+            flat = Drawing({**flat.shapes, "spot": mark}, palette=flat.palette)
+            rows = subject.readings(self.choice.step, self.spot)
+        self.flat.show(flat)
+        self.solid.post("\n".join(f"{name:<15}{shortened(value, 30)}" for name, value in rows))
+        assert self.layout.solid
+        x, y, width, height = self.layout.solid
+        self._note(
+            "factor", x + width / 2, y + height + 14, subject.exaggeration_text(self.choice), 13, centred=True
+        )
+        knob = self.controls["exaggeration"].position(self.choice.exaggeration / MOST_EXAGGERATION)
+        self._note("exaggeration", *knob, "●", 26, BLUE, centred=True)
+
+    def _note(
+        self, name: str, x: float, y: float, text: str, size: float, *style: str, centred: bool = False
+    ) -> None:
+        if name not in self._notes:
+            self._notes[name] = Note(self._back, size * self.scale, *style, centred=centred)
+        self._notes[name].put(x * self.scale, self._pixels[1] - y * self.scale, text)
+
+    def _tick(self) -> None:
+        now = time.monotonic()
+        if self.plotter.ren_win.GetSize() != self._pixels or (self._sheet_due and now > self._sheet_due):
+            self.change()
+        elif self.playing and now > self._step_due:
+            self._step_due = now + self.subject.pause
+            self.go_to(self.choice.step + 1)
+            if self.choice.step == self.subject.steps - 1:
+                self.play()
+
+    def _draw_sheet(self) -> None:
+        subject = self.subject
+        self._pixels, self._sheet_due = self.plotter.ren_win.GetSize(), None
+        self.scale = max(min(self._pixels[0] / SIZE[0], self._pixels[1] / SIZE[1]), 0.3)
+        whole = Box(
+            0, 0, max(self._pixels[0] / self.scale, SIZE[0]), max(self._pixels[1] / self.scale, SIZE[1])
+        )
+        main = whole.inset(_SIDE, 0, 0, _FOOT if subject.steps > 1 else 0)
+        layout = self.layout = Layout.of(subject, main.inset(0, _HEAD, 0, 0), foot=bool(subject.charts))
+        with Sheet(*whole.size, self.scale) as sheet:
+            sheet.title(main, self.contents.title, subject)
+            sheet.legend(layout.legend, subject.legend(self.choice.field))
+            self._tracks = sheet.charts(layout, subject)
+            self.controls = self._draw_controls(sheet, whole)
+            if layout.flat and isinstance(subject, SectionSubject):
+                sheet.section_axes(layout.flat, subject, self.flat_view())
+                self.flat.look(self.flat_view())
+            self._set_background(sheet.pixels())
+        self._place(self.solid, layout.solid, whole)
+        self._place(self.flat, layout.flat and layout.flat.inset(1, 1, 1, 1), whole)
+
+    def _set_background(self, pixels: Array) -> None:
+        self._back.SetBackgroundTexture(pv.Texture(np.ascontiguousarray(pixels)))
+        self._back.SetTexturedBackground(True)
+        for note in self._notes.values():
+            note.remove()
+        self._notes = {}
+
+    def _place(self, viewport: Viewport, box: Box | None, whole: Box) -> None:
+        x, y, width, height = box or Box(0, 0, 1, 1)
+        top = 1 - y / whole.height
+        viewport.renderer.SetViewport(
+            x / whole.width, top - height / whole.height, (x + width) / whole.width, top
+        )
+        viewport.renderer.SetDraw(box is not None)
+        viewport.scale = self.scale
+        viewport.post("")
+
+    def _draw_controls(self, sheet: Sheet, whole: Box) -> dict[str, Control]:
+        subject, choice = self.subject, self.choice
+        sheet.plate(Box(0, 0, _SIDE, whole.height), "#f5f7f9", radius=0)
+        texts = [entry.text for entry in self.contents.entries]
+        box = Box(14, 10, _SIDE - 28, ROW * (min(len(texts), 9) + 1))
+        controls = options(sheet, box, "Show", texts, self.entry, self.show_entry)
+        if isinstance(subject, SectionSubject):
+            fields = subject.fields
+            box = Box(box.x, box.y + box.height + 10, box.width, ROW * (len(fields) + 1))
+            controls |= options(
+                sheet,
+                box,
+                "Field",
+                fields,
+                fields.index(choice.field),
+                lambda n: self.change(field=fields[n]),
+            )
+            top = box.y + box.height + 14
+            sheet.text(box.x, top + ROW / 2, "Exaggeration", weight="bold")
+            controls["exaggeration"] = slider(
+                sheet, Box(box.x + 8, top + ROW, box.width - 16, ROW), self._exaggerate
+            )
+            place = Box(box.x, top + 2 * ROW + 12, box.width, ROW)
+            controls["mesh"] = button(
+                sheet, place, "Mesh", choice.mesh, lambda: self.change(mesh=not choice.mesh)
+            )
+        if subject.framing:
+            controls["reset"] = button(
+                sheet, Box(box.x, whole.height - 40, box.width, ROW), "Reset the view", False, self.reset_view
+            )
+            hints = "Drag to turn, scroll to zoom." + (
+                "\nClick for a point's values." if subject.fields else ""
+            )
+            sheet.text(box.x, whole.height - 50, hints, 11.5, va="bottom", color="#57606a")
+        if subject.steps > 1:
+            text = "Pause" if self.playing else "▶ Play"
+            controls["play"] = button(
+                sheet, Box(_SIDE + 20, whole.height - 40, 76, ROW), text, self.playing, self.play
+            )
+            track = Box(_SIDE + 120, whole.height - 40, whole.width - _SIDE - 150, ROW)
+            controls["step"] = slider(
+                sheet, track, lambda share: self.go_to(round(share * (subject.steps - 1)))
+            )
+        return controls
+
+    def _exaggerate(self, share: float) -> None:
+        self.choice = replace(self.choice, exaggeration=round(share * MOST_EXAGGERATION * 20) / 20)
+        self.refresh()

@@ -1,0 +1,1 @@
+"""What the viewer shows, as plain arrays. Every front end draws these same shapes and colours."""

@@ -1,0 +1,162 @@
+"""Interaction curves and surfaces, with the paths and the checked loads on them."""
+
+from dataclasses import dataclass, replace
+from itertools import cycle
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+from scipy.spatial import ConvexHull, QhullError
+
+from yamada.analysis.results import Interaction, Results
+from yamada.arrays import Array
+from yamada.output.scene.charts import Axis, Curve, axis, bounds_of, chart_of, ends_in, forces_of, lies_in
+from yamada.output.scene.colours import BLUE, GREEN, PURPLE, RED, SKY, YIELDING, Key, Legend
+from yamada.output.scene.drawing import (
+    FAINT,
+    INK,
+    Drawing,
+    Framing,
+    Label,
+    Shape,
+    dots,
+    label,
+    strokes,
+    vertex_normals,
+)
+from yamada.output.scene.subject import Subject
+from yamada.output.scene.surface import along, front
+from yamada.units import DIMENSIONS, FORCES
+
+_MOST_NAMED_PATHS = 6
+_EYE = (1.0, -1.45, 0.72)
+
+
+def interaction_subject(name: str, results: Results) -> Subject:
+    interaction = results.interactions[name]
+    units = interaction.section.units
+    fixed = [
+        f"{key} = {units.text(value, DIMENSIONS[key])}" for key, value in interaction.fixed.items() if value
+    ]
+    caption = "   ·   ".join([*fixed, f"The bounds are within {100 * interaction.gap:.2g} % of each other"])
+    overlays = [*_paths(interaction, results), *_loads(interaction, results)]
+    if len(interaction.axes) == 2:
+        curves = [*bounds_of(interaction), *overlays]
+        legend = Legend("–".join(interaction.axes), tuple(dict.fromkeys(one.key for one in curves)))
+        chart = chart_of(interaction.axes, curves, units)
+        return Subject(name, "Curve", caption=caption, charts=(chart,), legend=legend)
+    drawing, keys = _surface(interaction, overlays)
+    reach = np.vstack(
+        [*(shape.points for shape in drawing.shapes.values()), *(t.position for t in drawing.labels)]
+    )
+    framing = Framing.around(1.05 * reach, _EYE, (0, 0, 1))
+    legend = Legend("–".join(interaction.axes), keys)
+    return Subject(name, "Surface", caption=caption, legend=legend, drawing=drawing, framing=framing)
+
+
+def _paths(interaction: Interaction, results: Results) -> list[Curve]:
+    curves = []
+    for (name, path), colour in zip(results.paths.items(), cycle((INK, GREEN, PURPLE, YIELDING))):
+        forces = forces_of(path)
+        named = len(results.paths) <= _MOST_NAMED_PATHS
+        text = f"path {name}" if named else "paths"
+        within = ends_in(interaction, path)
+        key = Key(
+            text if within else f"{text} (projected)",
+            colour if named else INK,
+            "line" if within else "dashes",
+        )
+        curves.append(Curve(np.stack([forces[one] for one in interaction.axes], axis=1), key))
+    return curves
+
+
+def _loads(interaction: Interaction, results: Results) -> list[Curve]:
+    """A load with other forces too is only projected, so its colour, not its place, tells if it is carried."""
+    groups: dict[Key, list[list[float]]] = {}
+    for check in results.checks.values():
+        for load, utilisation in zip(check.loads, check.utilisation, strict=True):
+            forces = {name: getattr(load, name) for name in FORCES}
+            within = lies_in(interaction, forces)
+            text = "loads, utilisation " + ("> 1" if utilisation > 1 else "≤ 1")
+            colours = (RED, BLUE) if within else (PURPLE, FAINT)
+            key = Key(text if within else f"{text} (projected)", colours[int(utilisation <= 1)], "dot")
+            groups.setdefault(key, []).append([forces[name] for name in interaction.axes])
+    return [Curve(np.array(points), key) for key, points in groups.items()]
+
+
+def _surface(interaction: Interaction, overlays: list[Curve]) -> tuple[Drawing, tuple[Key, ...]]:
+    everything = np.concatenate([interaction.upper, *(curve.points for curve in overlays)])
+    axes = [
+        axis(name, values, interaction.section.units)
+        for name, values in zip(interaction.axes, everything.T, strict=True)
+    ]
+    cube = _Cube(everything.min(axis=0), everything.max(axis=0))
+    shapes, keys = {}, []
+    hulls = (
+        ("first yield", interaction.first_yield, "#c9d1d9", 0.55),
+        ("lower bound", interaction.lower, SKY, 0.36),
+    )
+    for text, corners, colour, opacity in hulls:
+        if hull := _hull(cube.place(corners.reshape(-1, 3))):
+            shapes[text] = replace(hull, colour=colour, opacity=opacity)
+            keys.append(Key(text, colour))
+    if "lower bound" in shapes:
+        shapes["cuts"] = _cuts(shapes["lower bound"], cube.place(np.zeros(3)))
+        keys.append(Key("where a force is zero", BLUE, "line"))
+    for number, curve in enumerate(overlays):
+        points, colour = cube.place(curve.points), curve.key.colour
+        size = 10 if len(points) < 200 else 4
+        shapes[str(number)] = (
+            dots(points, colour, size) if curve.key.mark == "dot" else strokes(points[None], colour, 2.5)
+        )
+        keys.append(curve.key if curve.key.mark == "dot" else replace(curve.key, mark="line"))
+    shapes["grid"], labels = cube.grid(axes)
+    return Drawing(shapes, labels), tuple(dict.fromkeys(keys))
+
+
+def _hull(points: Array) -> Shape | None:
+    """None if the points enclose nothing."""
+    try:
+        hull = ConvexHull(points)
+    except (QhullError, ValueError):
+        return None
+    a, b, c = points[hull.simplices].transpose(1, 0, 2)
+    outward = np.sum(np.cross(b - a, c - a) * hull.equations[:, :3], axis=1) > 0
+    triangles = np.where(outward[:, None], hull.simplices, hull.simplices[:, ::-1])
+    return Shape(points, triangles, normals=vertex_normals(points, triangles))
+
+
+def _cuts(hull: Shape, origin: Array) -> Shape:
+    """Where the three coordinate planes cut a surface."""
+    ends = [along(hull.points, *front(hull.cells, 1 + level)) for level in (hull.points - origin).T]
+    return strokes(np.concatenate(ends).reshape(-1, 2, 3), BLUE, 1.2)
+
+
+@dataclass(frozen=True, eq=False)
+class _Cube:
+    """Forces have unlike units, so each axis is stretched to run from −1 to 1."""
+
+    low: Array
+    high: Array
+
+    def place(self, points: Array) -> Array:
+        return (2 * points - self.low - self.high) / (1.08 * (self.high - self.low))
+
+    def grid(self, axes: list[Axis]) -> tuple[Shape, tuple[Label, ...]]:
+        """Lines on the three far walls, and numbers along three of their free edges."""
+        far = -np.sign(_EYE)
+        edges = np.array([[0, -1, -1], [1, 0, -1], [-1, -1, 0]])
+        outward = np.array([[0, -1, -0.25], [1, 0, -0.35], [-0.8, -0.6, 0]])
+        lines, labels = [], []
+        for number, (one, direction) in enumerate(zip(axes, np.eye(3), strict=True)):
+            span = one.factor * self.low[number], one.factor * self.high[number]
+            ticks = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(*span)
+            places = self.place(np.outer(ticks / one.factor, direction))[:, number]
+            ticks, places = ticks[np.abs(places) <= 1], places[np.abs(places) <= 1]
+            for place in (*places, -1, 1):
+                start = far * (1 - direction) + place * direction
+                lines += [(start, start - 2 * far * other) for other in np.delete(np.eye(3), number, axis=0)]
+            for tick, place in zip(ticks, places, strict=True):
+                position = edges[number] + place * direction + 0.14 * outward[number]
+                labels.append(label(position, f"{tick:.6g}".replace("-", "−")))
+            labels.append(label(edges[number] + 0.5 * outward[number], one.title))
+        return strokes(np.array(lines), "#c4cbd3"), tuple(labels)

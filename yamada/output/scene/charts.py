@@ -1,0 +1,159 @@
+"""The curves that stand beside a drawing."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from yamada.analysis.results import Interaction, PathResult, Results
+from yamada.arrays import Array
+from yamada.output.scene.colours import BLUE, RED, SKY, Key
+from yamada.output.scene.drawing import FAINT, INK
+from yamada.units import DIMENSIONS, FORCE, FORCES, MOMENT, STRAINS, Dimension, Units
+
+_SYMBOLS = {"eps0": "ε₀", "kappa_x": "κx", "kappa_y": "κy", "theta": "θ"}
+_MOST_CHARTS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    points: Array
+    """[point, xy]"""
+    key: Key
+    """With no text, it is left out of the legend."""
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    titles: tuple[str, str]
+    curves: tuple[Curve, ...]
+    track: Array | None = None
+    """[step, xy]: where the mark of the current step stands."""
+    focus: Array | None = None
+    """[point, xy] that must be in sight; all the curves if None."""
+
+    @property
+    def limits(self) -> Array:
+        """[(low, high), xy]"""
+        shown = np.concatenate([curve.points for curve in self.curves]) if self.focus is None else self.focus
+        low, high = shown.min(axis=0), shown.max(axis=0)
+        margin = np.where(high > low, 0.06 * (high - low), np.where(high != 0, 0.1 * np.abs(high), 1.0))
+        return np.array([low - margin, high + margin])
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A quantity's title, and the factor that takes its values to the unit in that title."""
+
+    title: str
+    factor: float
+
+
+def axis(name: str, values: Array, units: Units, dimension: Dimension | None = None) -> Axis:
+    """Ticks stay short: N and mm go to kN and m as in the summary, or else the title has a power of ten."""
+    dimension = DIMENSIONS[name] if dimension is None else dimension
+    largest, shown = float(np.abs(values).max(initial=0)), units
+    if units == Units() and dimension in (FORCE, MOMENT):
+        fitting = (
+            one for one in (Units("m", "kN"), Units("m", "N")) if largest >= _ratio(one, units, dimension)
+        )
+        shown = next(fitting, units)
+    factor = _ratio(units, shown, dimension)
+    unit = shown.label(dimension)
+    if largest > 0 and not 0.02 <= largest * factor < 1e5:
+        power = 3 * int(np.log10(largest * factor) // 3)
+        factor *= 10.0**-power
+        raised = str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+        unit = f"10{raised}{unit[1:] if unit.startswith('1/') else ' ' + unit}".strip()
+    symbol = _SYMBOLS.get(name, name)
+    return Axis(f"{symbol} ({unit})" if unit else symbol, factor)
+
+
+def _ratio(one: Units, other: Units, dimension: Dimension) -> float:
+    return one.in_si(dimension) / other.in_si(dimension)
+
+
+def forces_of(path: PathResult) -> dict[str, Array]:
+    """Each force's series. One that is only the solver's round-off is zero."""
+    corners = path.mesh.nodes[path.mesh.triangles[:, :3]]
+    (ax, ay), (bx, by) = (corners[:, 1] - corners[:, 0]).T, (corners[:, 2] - corners[:, 0]).T
+    squash = np.sum(ax * by - ay * bx) / 2 * min(one.fy for one in path.section.materials.values())
+    size = np.ptp(path.mesh.nodes, axis=0).max()
+    forces = {}
+    for name in FORCES:
+        series = getattr(path, name)
+        noise = 1e-6 * squash * size ** DIMENSIONS[name][1]
+        forces[name] = np.zeros(len(path.N)) if series is None or np.abs(series).max() < noise else series
+    return forces
+
+
+def moving_forces(path: PathResult) -> list[str]:
+    return [name for name, series in forces_of(path).items() if series.any()]
+
+
+def lies_in(interaction: Interaction, forces: Mapping[str, float]) -> bool:
+    """Whether the forces that are not the interaction's axes are at its fixed values."""
+    others = (name for name in FORCES if name not in interaction.axes)
+    return all(
+        np.isclose(forces[name], interaction.fixed.get(name, 0.0), rtol=1e-3, atol=0) for name in others
+    )
+
+
+def ends_in(interaction: Interaction, path: PathResult) -> bool:
+    return lies_in(interaction, {name: series[-1] for name, series in forces_of(path).items()})
+
+
+def bounds_of(interaction: Interaction) -> list[Curve]:
+    polygons = (
+        (interaction.first_yield, Key("first yield", FAINT, "dashes")),
+        (interaction.upper, Key("upper bound", SKY, "line")),
+        (interaction.lower, Key("lower bound", BLUE, "line")),
+    )
+    return [Curve(np.concatenate([points, points[:1]]), key) for points, key in polygons if len(points)]
+
+
+def chart_of(names: tuple[str, ...], curves: list[Curve], units: Units, track: Array | None = None) -> Chart:
+    """Curves of two forces or strains, in the units that suit them."""
+    everything = np.concatenate([curve.points for curve in curves])
+    x, y = (axis(name, values, units) for name, values in zip(names, everything.T, strict=True))
+    factors = np.array([x.factor, y.factor])
+    scaled = tuple(Curve(factors * curve.points, curve.key) for curve in curves)
+    if track is None:
+        return Chart((x.title, y.title), scaled)
+    # Only the quadrants that the path visits.
+    reach = 0.02 * np.abs(everything).max(axis=0)
+    low = np.where(track.min(axis=0) < -reach, everything.min(axis=0), 0)
+    high = np.where((track.max(axis=0) > reach) | (low == 0), everything.max(axis=0), 0)
+    return Chart((x.title, y.title), scaled, factors * track, factors * np.array([low, high]))
+
+
+def path_charts(path: PathResult, results: Results) -> tuple[Chart, ...]:
+    """Force against force, then each force against its strain, then the yielded share."""
+    moving = moving_forces(path)
+    series = forces_of(path) | {name: getattr(path, name) for name in STRAINS}
+
+    def traced(names: tuple[str, ...], behind: list[Curve]) -> Chart:
+        track = np.stack([series[name] for name in names], axis=1)
+        curves = [*behind, Curve(track, Key("path" if behind else "", INK, "line"))]
+        if path.first_yield is not None:
+            point = [(getattr(path.first_yield, name) or 0.0) * series[name].any() for name in names]
+            curves.append(Curve(np.array([point]), Key("" if behind else "first yield", RED, "ring")))
+        return chart_of(names, curves, path.section.units, track)
+
+    charts = []
+    curves = (one for one in results.interactions.values() if len(one.axes) == 2 and ends_in(one, path))
+    if curve := next(curves, None):
+        charts.append(traced(curve.axes, bounds_of(curve)))
+    elif len(moving) > 1:
+        charts.append(traced(("Mx", "T") if {"Mx", "T"} <= set(moving) else tuple(moving[-2:]), []))
+    pairs = [
+        pair for pair in zip(STRAINS, FORCES, strict=False) if pair[1] in moving and series[pair[0]].any()
+    ]
+    # Where there is no room for all, the pairs that take the most work stay.
+    pairs.sort(key=lambda pair: -np.abs(series[pair[1]][1:] * np.diff(series[pair[0]])).sum())
+    kept = sorted(pairs[: _MOST_CHARTS - len(charts)], key=lambda pair: STRAINS.index(pair[0]))
+    charts += [traced(pair, []) for pair in kept]
+    share = np.stack([np.arange(len(path.N)), 100 * path.plastic_fraction], axis=1)
+    focus = np.array([[0, 0], [max(len(share) - 1, 1), 100]])
+    charts.append(Chart(("step", "yielded area (%)"), (Curve(share, Key("", INK, "line")),), share, focus))
+    return tuple(charts[:_MOST_CHARTS])

@@ -1,0 +1,127 @@
+"""The few kinds of thing that a front end must be able to draw."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from yamada.arrays import Array, Indices
+
+INK = "#22272e"
+FAINT = "#8b949e"
+RING = "#57606a"
+
+LIGHT = (-0.35, 0.2, 0.915)
+"""Towards the one light, as (right, up, towards the eye)."""
+AMBIENT, DIFFUSE = 0.6, 0.46
+LINE_LIFT = 0.006
+"""Lines come this share of a panel's half height towards the eye, clear of the faces that they lie on."""
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """Dots, lines or triangles, according to whether a cell has one, two or three points."""
+
+    points: Array
+    """[point, xyz]"""
+    cells: Indices
+    colour: str = INK
+    width: float = 1.0
+    """Of a line or a dot, in pixels."""
+    opacity: float = 1.0
+    normals: Array | None = None
+    """[point, xyz]; a shape without them is not shaded."""
+    paint: Array | None = None
+    """[point, (column, row)], each from 0 to 1 across the palette, which then replaces `colour`.
+
+    The palette is looked up pixel by pixel, so a yield front cuts cleanly through the elements.
+    """
+
+
+@dataclass(frozen=True)
+class Label:
+    position: tuple[float, float, float]
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    shapes: Mapping[str, Shape]
+    labels: tuple[Label, ...] = ()
+    palette: Array | None = field(default=None, repr=False)
+    """[(elastic, yielded), column, rgb] as bytes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Camera:
+    """A parallel projection."""
+
+    centre: Array
+    frame: Array
+    """[(right, up, towards the eye), xyz]"""
+    half_height: float
+
+    def project(self, points: Array, size: tuple[float, float]) -> Array:
+        """[point, (right, down, nearness)] in the pixels of a panel of this width and height."""
+        local = (points - self.centre) @ self.frame.T * (size[1] / 2 / self.half_height)
+        return local * (1, -1, 1) + (size[0] / 2, size[1] / 2, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Framing:
+    """The box that a camera must keep in sight, whatever the shape of its panel."""
+
+    centre: Array
+    frame: Array
+    half_sizes: Array
+
+    @classmethod
+    def around(cls, points: Array, eye: tuple[float, ...], up: tuple[float, ...] = (0, 1, 0)) -> "Framing":
+        right = np.cross(up, eye)
+        frame = unit(np.array([right, np.cross(eye, right), eye], dtype=float))
+        local = points @ frame.T
+        low, high = local.min(axis=0), local.max(axis=0)
+        return cls((low + high) / 2 @ frame, frame, 1.07 * (high - low) / 2)
+
+    def camera(self, size: tuple[float, float]) -> Camera:
+        half_height = max(self.half_sizes[1], self.half_sizes[0] * size[1] / size[0])
+        return Camera(self.centre, self.frame, float(half_height))
+
+
+def unit(vectors: Array) -> Array:
+    lengths = np.sqrt(np.einsum("...i,...i", vectors, vectors))
+    return vectors / np.where(lengths > 0, lengths, 1)[..., None]
+
+
+def in_space(points: Array) -> Array:
+    """[..., xy] as [..., xyz] at z = 0."""
+    return np.concatenate([points, np.zeros_like(points[..., :1])], axis=-1)
+
+
+def strokes(lines: Array, colour: str = INK, width: float = 1.0) -> Shape:
+    """Lines through the points [line, point, xyz]."""
+    numbers = np.arange(lines.shape[0] * lines.shape[1]).reshape(lines.shape[:2])
+    cells = np.stack([numbers[:, :-1], numbers[:, 1:]], axis=-1).reshape(-1, 2)
+    return Shape(lines.reshape(-1, 3), cells, colour, width)
+
+
+def dots(points: Array, colour: str, width: float) -> Shape:
+    return Shape(points, np.arange(len(points))[:, None], colour, width)
+
+
+def label(position: Array, text: str) -> Label:
+    return Label((float(position[0]), float(position[1]), float(position[2])), text)
+
+
+def vertex_normals(points: Array, triangles: Indices) -> Array:
+    """[point, xyz]: the area-weighted mean of the normals of the triangles at each point."""
+    a, b, c = (points[corner] for corner in triangles.T)
+    faces = np.cross(b - a, c - a)
+    sums = [np.bincount(triangles.ravel(), np.repeat(part, 3), len(points)) for part in faces.T]
+    return unit(np.stack(sums, axis=1))
+
+
+def swept_triangles(edges: Indices, points: int, stations: int) -> Indices:
+    """The wall that `edges` sweep out, over `stations` copies of so many points, each nearer the eye."""
+    start, end = (edges + points * np.arange(stations - 1)[:, None, None]).reshape(-1, 2).T
+    return np.stack([start, end, end + points, start, end + points, start + points], axis=1).reshape(-1, 3)

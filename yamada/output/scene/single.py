@@ -1,0 +1,107 @@
+"""Sections in a single state: elastic under torque, and fully plastic under a check's governing load."""
+
+import numpy as np
+
+from yamada.analysis.results import Results
+from yamada.analysis.section import Section
+from yamada.arrays import Array
+from yamada.fem.basis import AT_NODES
+from yamada.output.scene.colours import FIELDS, Key, Legend, scale
+from yamada.output.scene.drawing import INK, Drawing, dots, in_space
+from yamada.output.scene.sections import SectionSubject, State
+from yamada.output.scene.surface import Surface, coincident, surface_of
+from yamada.units import AREA, MOMENT
+
+_SHEAR_CENTRE = "#e0218a"
+
+
+class _Single(SectionSubject):
+    only: State
+    keys: tuple[Key, ...] = ()
+    least: float
+    """A field that stays far below this is zero but for round-off."""
+
+    def state(self, step: int) -> State:
+        return self.only
+
+    def legend(self, field: str) -> Legend:
+        largest = float(np.abs(self.only.values[field]).max())
+        return scale(
+            FIELDS[field], largest if largest > 1e-4 * self.least else self.least, self.unit(field), self.keys
+        )
+
+
+class TorsionSubject(_Single):
+    """What any section has to show: how it warps, and the centres that it bends and twists about."""
+
+    fields = ("warping", "shear")
+    keys = (Key("centroid", INK, "dot"), Key("shear centre", _SHEAR_CENTRE, "dot"))
+
+    def __init__(self, section: Section) -> None:
+        body, elastic, properties, units = section.body, section.elastic, section.properties, section.units
+        surface, recovery = surface_of(body.mesh, body.centroid, body.material_index)
+        torque = float(elastic.first_yield(np.array([[0.0, 0, 0, 1, 0, 0]]))[0][0])
+        theta = torque / properties.GJ
+        name = section.outline.name if section.outline else ""
+        super().__init__(name, "Section", surface, body.centroid, units, np.array([[0, 0, 0, theta]]))
+        nodes = body.quadrature(AT_NODES)
+        slopes = np.einsum("epxn,en->epx", nodes.gradients, elastic.warping[body.mesh.triangles])
+        stress = theta * body.per_element("G")[:, None, None] * (slopes + nodes.points[..., ::-1] * (-1, 1))
+        warping = theta * recovery.from_nodes(elastic.warping)
+        values = {"warping": warping, "shear": np.linalg.norm(recovery.from_elements(stress), axis=1)}
+        self.only = State(values, np.zeros(len(warping)), _lengthwise(warping))
+        self.least = theta * self.bar.size**2
+        if len(body.materials) > 1:
+            self.material_names = tuple(section.materials)
+        shear_centre = in_space(np.array([properties.shear_centre]) - body.centroid)
+        self.marks = Drawing(
+            {
+                "shear centre": dots(shear_centre, _SHEAR_CENTRE, 13),
+                "centroid": dots(np.zeros((1, 3)), INK, 7),
+            }
+        )
+        self._caption = (
+            f"Area = {units.text(properties.area, AREA)}   ·   "
+            f"Elastic torsion at first yield, T = {units.text(torque, MOMENT)}"
+        )
+
+
+class CollapseSubject(_Single):
+    """The lower bound's stresses, on the upper bound's mechanism."""
+
+    fields = ("sigma_z", "shear", "warping")
+    to_scale = False
+    least = 1.0
+
+    def __init__(self, name: str, results: Results) -> None:
+        check = results.checks[name]
+        collapse, centroid = check.collapse, check.section.body.centroid
+        assert collapse is not None
+        points = collapse.corners.reshape(-1, 2) - centroid
+        triangles = np.arange(len(points)).reshape(-1, 3)
+        edges = triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+        surface = Surface(points, triangles, coincident(points), np.zeros(len(points), dtype=int), edges)
+        # A mechanism has no size of its own. Here its largest strain is about 1.
+        size = np.ptp(points, axis=0).max()
+        amount = np.abs(collapse.strain_rates * (1, size, size, size)).max()
+        amount = max(amount, np.abs(collapse.warping).max() / size)
+        rates, warping = collapse.strain_rates / amount, collapse.warping.ravel() / amount
+        super().__init__(name, "Check", surface, centroid, check.section.units, rates[None])
+        values = {
+            "sigma_z": collapse.sigma_z.ravel(),
+            "shear": np.linalg.norm(collapse.shear, axis=-1).ravel(),
+            "warping": warping / max(np.abs(warping).max(), 1e-3 * size),
+        }
+        self.only = State(values, np.zeros(len(points)), _lengthwise(warping))
+        row = check.governing
+        self._caption = (
+            f"Fully plastic under {check.loads[row].name or f'load {row + 1}'}   ·   "
+            f"factor {check.lower[row]:.4g} to {check.upper[row]:.4g}   ·   utilisation {check.utilisation[row]:.3g}"
+        )
+
+    def unit(self, field: str) -> str:
+        return "× largest" if field == "warping" else "× fy"
+
+
+def _lengthwise(warping: Array) -> Array:
+    return np.outer(warping, (0, 0, 1))

@@ -1,0 +1,177 @@
+"""Looking at results: in a window, a browser or a notebook, or as a file to hand on."""
+
+import os
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+from yamada.analysis.members import MemberResult
+from yamada.analysis.results import CheckResult, Interaction, PathResult, Results
+from yamada.analysis.section import Section
+from yamada.errors import InputError, count, did_you_mean
+from yamada.output.scene.colours import FIELDS
+
+if TYPE_CHECKING:
+    from yamada.output.scene.contents import Contents
+
+File = str | os.PathLike[str]
+
+
+def view(
+    result: Any,
+    *,
+    web: bool = False,
+    port: int | None = None,
+    html: File | None = None,
+    screenshot: File | None = None,
+    field: str | None = None,
+    step: int | None = None,
+    path: str | None = None,
+) -> None:
+    """Explore a path, an interaction, a check, a member, a section, whole results or a result folder.
+
+    It opens a window, or shows in place in a notebook. With `web` or a `port`, or where no window can
+    open, it serves a page on this machine until Ctrl-C. `html` and `screenshot` (.png or .gif) write a
+    file instead. It opens at the analysis that `path` names, at this `field` and this `step`.
+    """
+    from yamada.output.scene.contents import contents_of
+
+    check_request(field=field, step=step, port=port, html=html, screenshot=screenshot)
+    contents = contents_of(_as_results(result), path, field, None if step is None else int(step))
+    if screenshot is not None:
+        _write_picture(contents, Path(screenshot).expanduser())
+    if html is not None:
+        from yamada.output.web.page import whole_page
+
+        with _replacing(Path(html).expanduser()) as stream:
+            stream.write(whole_page(contents).encode())
+    if web or port is not None:
+        _serve(contents, port)
+    elif html is None and screenshot is None:
+        _show(contents)
+
+
+def check_request(
+    *,
+    field: str | None = None,
+    step: int | None = None,
+    port: int | None = None,
+    html: File | None = None,
+    screenshot: File | None = None,
+) -> None:
+    """Refuse what no result could satisfy. It is quick, so it can come before a long run."""
+    if field is not None and field not in FIELDS:
+        raise InputError(f'field = "{field}" is not known. {did_you_mean(field, FIELDS)}')
+    if step is not None:
+        count("step", step, least=0)
+    if port is not None and count("port", port, least=0) > 65535:
+        raise InputError(f"port = {port} is not possible. Give one from 1024 to 65535, or 0 for any.")
+    for name, file, suffixes in (
+        ("html", html, (".html", ".htm")),
+        ("screenshot", screenshot, (".png", ".gif")),
+    ):
+        if file is None:
+            continue
+        if not isinstance(file, str | os.PathLike) or Path(file).suffix.lower() not in suffixes:
+            raise InputError(
+                f'{name} = "{file}" is not the name of a {" or ".join(suffixes)} file. End it so.'
+            )
+        if os.path.isdir(Path(file).expanduser()):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+            raise InputError(f'{name} = "{file}" is a folder. Name a file.')
+
+
+def picture(results: Results, path_name: str, file: File) -> None:
+    """The PNG of a path's yielded zones for the result folder."""
+    pictures(results, {path_name: file})
+
+
+def pictures(results: Results, files: Mapping[str, File]) -> None:
+    """As `picture`, for several paths with one start of OpenGL."""
+    if not files:
+        return
+    from yamada.output.render.stills import open_studio, still
+    from yamada.output.scene.path import PathSubject
+
+    with open_studio() as studio:
+        for name, file in files.items():
+            subject = PathSubject(name, results)
+            image = still(studio, results.title, subject, subject.opening(), scale=1.25, growth=True)
+            image.save(file, "PNG")
+
+
+def _as_results(result: Any) -> Results:
+    if isinstance(result, str | os.PathLike):
+        from yamada.output.folder import load
+
+        return load(result)
+    if isinstance(result, Results):
+        return result
+    if isinstance(result, Section):
+        return Results(result)
+    holders = {
+        PathResult: "paths",
+        Interaction: "interactions",
+        CheckResult: "checks",
+        MemberResult: "members",
+    }
+    for kind, holder in holders.items():
+        if isinstance(result, kind):
+            return Results(result.section, **{holder: {"": result}})  # type: ignore[arg-type]
+    raise InputError(
+        f"view cannot show a {type(result).__name__}. Give it a Section, a result folder, or what trace, "
+        "interaction, check, member or run returns."
+    )
+
+
+def _write_picture(contents: "Contents", file: Path) -> None:
+    from yamada.output.render import stills
+
+    write = stills.write_gif if file.suffix.lower() == ".gif" else stills.write_png
+    with _replacing(file) as stream:
+        write(stream, contents.title, contents.subject, contents.choice)
+
+
+@contextmanager
+def _replacing(file: Path) -> Iterator[BinaryIO]:
+    """An earlier file of this name stays until the new one is whole."""
+    draft = file.with_name(f".yamada-{os.getpid()}.part")
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("wb") as stream:
+                yield stream
+            draft.replace(file)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{file} cannot be written ({error.strerror}). Choose another place.") from error
+
+
+def _show(contents: "Contents") -> None:
+    from yamada.output.render import opengl
+
+    if _in_notebook():
+        from yamada.output.web.page import show_in_notebook
+
+        show_in_notebook(contents)
+    elif opengl.can_open_window():
+        from yamada.output.render.window import Window
+
+        Window(contents).run()
+    else:
+        lacking = "OpenGL" if opengl.has_screen() else "display"
+        print(f"There is no {lacking} for a window, so the viewer is served to a browser.", file=sys.stderr)
+        _serve(contents, None)
+
+
+def _serve(contents: "Contents", port: int | None) -> None:
+    from yamada.output.web.server import serve
+
+    serve(contents, int(port or 0))
+
+
+def _in_notebook() -> bool:
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return getattr(shell, "kernel", None) is not None

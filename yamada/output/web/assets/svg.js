@@ -1,0 +1,113 @@
+// Axes, charts and the legend. All text goes in as text, never as markup.
+
+function svgChild(parent, tag, attributes, text) {
+  const child = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) child.setAttribute(name, value);
+  if (text !== undefined) child.textContent = text;
+  return parent.appendChild(child);
+}
+
+function htmlChild(parent, tag, text = "") {
+  return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text }));
+}
+
+const svgText = (parent, x, y, text, anchor = "middle", more = {}) =>
+  svgChild(parent, "text", { x, y, "text-anchor": anchor, ...more }, text);
+
+function numberText(value, digits) {
+  const rounded = Number(value.toPrecision(digits));
+  const tiny = rounded !== 0 && Math.abs(rounded) < 1e-4;
+  return (tiny ? rounded.toExponential() : String(rounded)).replaceAll("-", "−");
+}
+
+function ticksBetween(low, high, most) {
+  const least = (high - low) / Math.max(most, 2);
+  const power = 10 ** Math.floor(Math.log10(least));
+  const step = power * [1, 2, 5, 10].find((times) => times * power >= least);
+  const first = Math.ceil(low / step - 1e-9);
+  return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, i) => (first + i) * step + 0);
+}
+
+function svgLine(parent, points, colour, width = 1, more = {}) {
+  return svgChild(parent, "polyline", { points: points.join(" "), fill: "none", stroke: colour, "stroke-width": width, ...more });
+}
+
+function svgDots(parent, points, colour, width) {
+  const d = points.map(([x, y]) => `M${x.toFixed(1)} ${y.toFixed(1)}h0`).join("");
+  return svgChild(parent, "path", { d, stroke: colour, "stroke-width": width, "stroke-linecap": "round" });
+}
+
+function drawCurve(parent, points, { colour, mark }) {
+  if (mark === "dot" || mark === "ring") svgDots(parent, points, colour, 8);
+  else svgLine(parent, points, colour, 1.8, mark === "dashes" ? { "stroke-dasharray": "5 3" } : {});
+  if (mark === "ring") svgDots(parent, points, "#fff", 5);
+}
+
+// Gives the function that takes a point's values to its pixel.
+function drawAxes(svg, { left, top, width, height }, [low, high], titles, grid) {
+  const bottom = top + height;
+  const place = (x, y) => [left + (width * (x - low[0])) / (high[0] - low[0]), bottom - (height * (y - low[1])) / (high[1] - low[1])];
+  for (const value of ticksBetween(low[0], high[0], Math.min(width / 60, 9))) {
+    const [x] = place(value, 0);
+    if (grid) svgLine(svg, [[x, top], [x, bottom]], "#eaedf0");
+    svgLine(svg, [[x, bottom], [x, bottom + 4]], settings.colours.faint);
+    svgText(svg, x, bottom + 14, numberText(value, 10));
+  }
+  for (const value of ticksBetween(low[1], high[1], Math.min(height / 28, 9))) {
+    const [, y] = place(0, value);
+    if (grid) svgLine(svg, [[left, y], [left + width, y]], "#eaedf0");
+    svgLine(svg, [[left - 4, y], [left, y]], settings.colours.faint);
+    svgText(svg, left - 7, y, numberText(value, 10), "end");
+  }
+  if (grid) svgLine(svg, [[left, top], [left, bottom], [left + width, bottom]], settings.colours.faint);
+  svgText(svg, left + width / 2, bottom + 33, titles[0]);
+  svgText(svg, 0, 0, titles[1], "middle", { transform: `translate(${left - 56} ${top + height / 2}) rotate(-90)` });
+  return place;
+}
+
+function drawChart(svg, chart, step) {
+  svg.replaceChildren();
+  const box = { left: 66, top: 8, width: Math.max(svg.clientWidth - 84, 20), height: Math.max(svg.clientHeight - 52, 20) };
+  const place = drawAxes(svg, box, chart.limits, chart.titles, true);
+  const pixels = (list) => Array.from({ length: list.length / 2 }, (_, i) => place(list[2 * i], list[2 * i + 1]));
+  const size = { x: box.left, y: box.top, width: box.width, height: box.height };
+  const clipped = svgChild(svg, "svg", { ...size, viewBox: Object.values(size).join(" ") });
+  for (const curve of chart.curves) drawCurve(clipped, pixels(curve.points), curve.key);
+  if (!chart.track) return;
+  const current = pixels(chart.track.subarray(2 * step, 2 * step + 2));
+  svgDots(svg, current, "#fff", 14);
+  svgDots(svg, current, settings.colours.mark, 11).classList.add("current");
+}
+
+function drawKey(parent, key) {
+  const row = htmlChild(parent, "div");
+  const svg = svgChild(row, "svg", { width: 26, height: 14 });
+  if (key.mark === "patch") {
+    svgChild(svg, "rect", { x: 0.5, y: 0.5, width: 25, height: 13, fill: key.colour, stroke: settings.colours.ink });
+  } else {
+    drawCurve(svg, key.mark === "dot" || key.mark === "ring" ? [[13, 7]] : [[0, 7], [26, 7]], key);
+  }
+  htmlChild(row, "span", key.text);
+}
+
+function drawLegend(parent, legend, chartKeys) {
+  parent.replaceChildren();
+  htmlChild(parent, "strong", legend.unit ? `${legend.title} (${legend.unit})` : legend.title);
+  if (legend.colour_map) drawScale(parent, legend, Math.max(Math.min(parent.clientHeight - 90 - 25 * chartKeys.length, 280), 110));
+  for (const key of legend.keys) drawKey(parent, key);
+  if (chartKeys.length) htmlChild(htmlChild(parent, "div"), "strong", "Curves");
+  for (const key of chartKeys) drawKey(parent, key);
+}
+
+function drawScale(parent, { palette, low, high }, height) {
+  const svg = svgChild(parent, "svg", { width: 130, height: height + 20 });
+  const gradient = svgChild(svg, "linearGradient", { id: "scale", x1: 0, x2: 0, y1: 1, y2: 0 });
+  const colours = eachVector(palette.subarray(palette.length / 2));
+  colours.forEach((colour, i) => svgChild(gradient, "stop", { offset: (i + 0.5) / colours.length, "stop-color": `rgb(${colour})` }));
+  svgChild(svg, "rect", { x: 0.5, y: 10, width: 20, height, fill: "url(#scale)", stroke: settings.colours.faint });
+  for (const value of ticksBetween(low, high, height / 30)) {
+    const y = 10 + (height * (high - value)) / (high - low);
+    svgLine(svg, [[21, y], [25, y]], settings.colours.faint);
+    svgText(svg, 29, y, numberText(value, 6), "start");
+  }
+}

@@ -1,0 +1,124 @@
+"""The scene as packets for the browser: one for each subject, and one for each of its steps.
+
+A packet is a zlib stream of the length of a JSON header, that header, and the arrays that it points to.
+"""
+
+import json
+import zlib
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from yamada.arrays import Array
+from yamada.output.scene.bar import RINGS
+from yamada.output.scene.charts import Chart
+from yamada.output.scene.colours import FIELDS, Legend
+from yamada.output.scene.drawing import Drawing
+from yamada.output.scene.sections import SectionSubject
+from yamada.output.scene.subject import Subject
+
+_LEVELS = 32767
+
+
+@dataclass(frozen=True, eq=False)
+class _Coarse:
+    """An array that is sent in 16 bits: to 1 part in 65,000 of its largest value."""
+
+    values: Array
+
+
+def subject_packet(subject: Subject) -> bytes:
+    framing = subject.framing
+    content: dict[str, Any] = {
+        "heading": subject.heading,
+        "captions": [subject.caption(step) for step in range(subject.steps)],
+        "pause": subject.pause,
+        "fields": subject.fields,
+        "legends": {field: _legend(subject.legend(field)) for field in subject.fields or ("",)},
+        "charts": [_chart(chart) for chart in subject.charts],
+        "framing": framing and asdict(framing),
+    }
+    if isinstance(subject, SectionSubject):
+        content |= {"drawing": _drawing(subject.triad), "section": _section(subject)}
+    else:
+        content["drawing"] = _drawing(subject.solid(subject.opening()))
+    return _packed(content)
+
+
+def step_packet(subject: SectionSubject, step: int) -> bytes:
+    state = subject.state(step)
+    return _packed(
+        {
+            "strains": subject.strains[step].tolist(),
+            "values": {field: _Coarse(values) for field, values in state.values.items()},
+            # The logarithm keeps the digits near 1, where the front is.
+            "logReach": _Coarse(np.log1p(np.maximum(state.reach, 0))),
+            "displacement": [_Coarse(part) for part in state.displacement.T],
+        }
+    )
+
+
+def _section(subject: SectionSubject) -> dict[str, Any]:
+    surface, bar = subject.surface, subject.bar
+    changing = subject.state(0).values
+    return {
+        "points": surface.points,
+        "triangles": surface.triangles,
+        "rim": surface.rim,
+        "outline": surface.outline,
+        "meshEdges": surface.mesh_edges,
+        "materials": surface.materials,
+        "materialNames": subject.material_names,
+        "columns": bar.wall.vertices,
+        "wallEdges": bar.wall.edges,
+        "creases": bar.creases,
+        "z": bar.z,
+        "rings": list(range(len(bar.z))[RINGS]),
+        "exaggeration": subject.exaggeration,
+        "toScale": subject.to_scale,
+        "centroid": subject.centroid.tolist(),
+        "decimals": subject.decimals,
+        "length": subject.units.length,
+        "framing": asdict(subject.flat_framing),
+        "axes": subject.flat_axes,
+        "marks": _drawing(subject.marks),
+        "plastic": [field for field in subject.fields if FIELDS[field].plastic],
+        "values": {field: subject.values(field, 0) for field in subject.fields if field not in changing},
+    }
+
+
+def _legend(legend: Legend) -> dict[str, Any]:
+    return asdict(legend) | {"palette": legend.palette}
+
+
+def _chart(chart: Chart) -> dict[str, Any]:
+    return asdict(replace(chart, focus=None)) | {"limits": chart.limits.tolist()}
+
+
+def _drawing(drawing: Drawing) -> dict[str, Any]:
+    shapes = {name: asdict(shape) | {"order": shape.cells.shape[1]} for name, shape in drawing.shapes.items()}
+    return {"shapes": shapes, "labels": [asdict(label) for label in drawing.labels]}
+
+
+def _packed(content: dict[str, Any]) -> bytes:
+    body = bytearray()
+
+    def pointer(item: Any) -> Any:
+        if isinstance(item, np.generic):
+            return item.item()
+        if isinstance(item, _Coarse):
+            step = float(np.abs(item.values).max()) / _LEVELS or 1.0
+            array = np.round(item.values / step).astype("<i2")
+        else:
+            step, array = (
+                1.0,
+                item.astype("u1" if item.dtype == np.uint8 else "<f4" if item.dtype.kind == "f" else "<u4"),
+            )
+        start = len(body)
+        # All the first bytes, then all the second bytes: like bytes together compress better.
+        body.extend(np.ascontiguousarray(array).reshape(-1, 1).view(np.uint8).T.tobytes())
+        return {"$array": [array.dtype.name, start, array.size, step]}
+
+    header = json.dumps(content, default=pointer, allow_nan=False).encode()
+    return zlib.compress(len(header).to_bytes(4, "little") + header + body, 3)

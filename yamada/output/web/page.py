@@ -1,0 +1,86 @@
+"""The one page that the browser shows. It needs nothing from the network, and may ask for nothing."""
+
+import base64
+import html
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from importlib.resources import files
+
+import jinja2
+from markupsafe import Markup
+
+from yamada.errors import warn
+from yamada.output.scene import colours, drawing
+from yamada.output.scene.contents import Contents
+from yamada.output.scene.sections import MOST_EXAGGERATION, SectionSubject
+from yamada.output.web import vtk_js
+from yamada.output.web.packets import step_packet, subject_packet
+
+_SCRIPTS = ("packets.js", "vectors.js", "bar.js", "svg.js", "stage.js", "app.js")
+FILE_BYTES, NOTEBOOK_BYTES = 150_000_000, 30_000_000
+"""About the most that the steps may take; past that, only every so many are kept."""
+
+
+def served_page(contents: Contents) -> str:
+    """The page that fetches its packets from the server that it came from."""
+    return _page(contents, {}, [None] * len(contents.entries))
+
+
+def whole_page(contents: Contents, most_bytes: int = FILE_BYTES) -> str:
+    """The page with its packets inside."""
+    subjects = dict(enumerate(entry.subject for entry in contents.entries))
+    packets = {f"subject/{number}": subject_packet(subject) for number, subject in subjects.items()}
+    sections = {number: one for number, one in subjects.items() if isinstance(one, SectionSubject)}
+    in_base64 = 4 / 3 * sum(one.steps * len(step_packet(one, one.steps - 1)) for one in sections.values())
+    stride = max(math.ceil(in_base64 / most_bytes), 1)
+    if stride > 1:
+        warn(
+            f"With all its steps the page would take about {in_base64 / 1e6:.0f} MB, so it holds one step "
+            f"in {stride}. The window and the served page (--web) show them all."
+        )
+    held: list[list[int] | None] = [None] * len(subjects)
+    for number, subject in sections.items():
+        opening = [contents.choice.step] if number == contents.first else []
+        steps = held[number] = sorted({*range(0, subject.steps, stride), subject.steps - 1, *opening})
+        packets |= {f"step/{number}/{step}": step_packet(subject, step) for step in steps}
+    return _page(contents, packets, held)
+
+
+def show_in_notebook(contents: Contents) -> None:
+    from IPython.display import display
+
+    page = html.escape(whole_page(contents, NOTEBOOK_BYTES))
+    frame = (
+        f'<iframe title="Yamada viewer" style="width:100%;height:760px;border:0" srcdoc="{page}"></iframe>'
+    )
+    display({"text/html": frame, "text/plain": f"<Yamada viewer: {contents.subject.heading}>"}, raw=True)
+
+
+def _page(contents: Contents, packets: Mapping[str, bytes], held: list[list[int] | None]) -> str:
+    settings = {
+        "first": contents.first,
+        "choice": asdict(contents.choice),
+        "held": held,
+        "served": not packets,
+        "light": {"direction": drawing.LIGHT, "ambient": drawing.AMBIENT, "diffuse": drawing.DIFFUSE},
+        "scenes": {name: vtk_js.empty_scene(name) for name in ("solid", "flat")},
+        "actors": vtk_js.ACTORS,
+        "lineLift": drawing.LINE_LIFT,
+        "colours": {"ink": drawing.INK, "faint": drawing.FAINT, "ring": drawing.RING, "mark": colours.RED},
+    }
+    template = jinja2.Environment(autoescape=True).from_string(_asset("viewer.html"))
+    return template.render(
+        title=contents.title,
+        entries=[entry.text for entry in contents.entries],
+        settings=settings,
+        most_exaggeration=MOST_EXAGGERATION,
+        packets={name: Markup(base64.b64encode(packet).decode()) for name, packet in packets.items()},
+        style=Markup(_asset("viewer.css")),
+        vtk=Markup(vtk_js.script()),
+        script=Markup("\n".join(map(_asset, _SCRIPTS))),
+    )
+
+
+def _asset(name: str) -> str:
+    return files("yamada.output.web").joinpath("assets", name).read_text(encoding="utf-8")
