@@ -1,0 +1,68 @@
+"""Straight triangles, and quadratic fields on them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from yamada.arrays import Array, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Triangles:
+    corners: Array
+    """[triangle, corner, xy], anticlockwise."""
+
+    def __getitem__(self, chosen: Indices) -> "Triangles":
+        return Triangles(self.corners[chosen])
+
+    @cached_property
+    def sides(self) -> Array:
+        """[triangle, side, xy]: the vector from each corner to the next."""
+        return self.corners[:, [1, 2, 0]] - self.corners
+
+    @cached_property
+    def areas(self) -> Array:
+        first, second = self.sides[:, 0], self.sides[:, 1]
+        return (first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0]) / 2
+
+    @cached_property
+    def diameters(self) -> Array:
+        return np.sqrt(np.sum(self.sides**2, axis=-1).max(axis=1, initial=0.0))
+
+    @cached_property
+    def _slopes(self) -> Array:
+        """[triangle, xy, corner]: the gradients of the area coordinates."""
+        opposite = self.sides[:, [1, 2, 0]]
+        return np.stack([-opposite[..., 1], opposite[..., 0]], axis=1) / (2 * self.areas[:, None, None])
+
+    def coordinates(self, points: Array) -> Array:
+        """The area coordinates [triangle, point, 3] of points [triangle, point, xy]."""
+        return (points - self.corners[:, :1]) @ self._slopes + [1.0, 0.0, 0.0]
+
+    def gradients(self, at: Array) -> Array:
+        """[triangle, point, xy, node] of the six shape functions, at area coordinates [(triangle,) point, 3]."""
+        at, slopes = at[..., None, :], self._slopes[:, None]
+        following = [1, 2, 0]
+        middles = 4 * (at * slopes[..., following] + at[..., following] * slopes)
+        return np.concatenate([(4 * at - 1) * slopes, middles], axis=-1)
+
+
+def shape_functions(at: Array) -> Array:
+    """[..., node] at area coordinates [..., 3]."""
+    return np.concatenate([at * (2 * at - 1), 4 * at * at[..., [1, 2, 0]]], axis=-1)
+
+
+def components(count: int, first: Indices, second: Indices) -> Indices:
+    """[item]: the number of the group that each of `count` items is in, where pairs of them are linked."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    links = coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
+    return connected_components(links, directed=False)[1]
+
+
+def twin_sides(middles: Indices) -> Indices:
+    """[side]: the other side with the same middle node, or -1."""
+    numbers = np.arange(1, len(middles) + 1)
+    return np.bincount(middles, numbers).astype(int)[middles] - numbers - 1
