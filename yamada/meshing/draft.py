@@ -38,7 +38,7 @@ def draft_mesh(sizes: Sizes) -> Draft:
             if filling is None:
                 raise InputError("gmsh could not mesh the outline. Check that its holes lie inside it.")
             draft = _curved(rim, filling)
-            # Refining mends little at a cusp, so in the end any positive Jacobian will do.
+            # Refining may not mend a sliver, so in the end any positive Jacobian will do.
             faulty = _distorted_links(draft, rim, SOUND_JACOBIAN if repair < 3 else 0)
             if not len(faulty):
                 return draft
@@ -77,7 +77,22 @@ def _curved(rim: Rim, filling: Filling) -> Draft:
     bulges = np.tan(exact.sweep[rim.side] * (rim.middle_share - rim.share) / 2)
     middles = (points[links[:, 0]] + points[links[:, 1]]) / 2 - 0.5j * bulges * chords
     nodes[triangles[:, 3:][link >= 0]] = middles[link[link >= 0]]
-    return Draft(nodes, triangles, filling.region, link)
+    cusps = links[(rim.share == 0) & (rim.boundary.turn[rim.side] ** 2 > (np.pi - 0.05) ** 2), 0]
+    return Draft(_eased(nodes, triangles, cusps), triangles, filling.region, link)
+
+
+def _eased(nodes: Array, triangles: Indices, cusps: Indices) -> Array:
+    """At a cusp the true Jacobian is zero, however fine the mesh. There the arcs are flattened a little."""
+    tips = np.isin(triangles[:, :3], cusps)
+    elements = triangles[tips.any(axis=1)]
+    at_tip = np.where(tips[tips.any(axis=1)], jacobian_ratios(nodes[elements])[:, :3], 1).min(axis=1)
+    kept = np.ones(len(nodes))
+    share = 0.7 / np.maximum(1 - at_tip, 0.7)
+    np.minimum.at(kept, elements[:, 3:], share[:, None])
+    chords = (nodes[elements[:, :3]] + nodes[elements[:, [1, 2, 0]]]) / 2
+    nodes = nodes.copy()
+    nodes[elements[:, 3:]] -= (1 - kept[elements[:, 3:]]) * (nodes[elements[:, 3:]] - chords)
+    return nodes
 
 
 def _distorted_links(draft: Draft, rim: Rim, least: float) -> Indices:
@@ -88,13 +103,6 @@ def _distorted_links(draft: Draft, rim: Rim, least: float) -> Indices:
         middles = rim.on(rim.boundary.exact, rim.middle_share)
         return np.unique([np.abs(middles - centre).argmin() for centre in nodes[flat].mean(axis=1)[:100]])
     on_rim = np.flatnonzero((draft.link >= 0).any(axis=1))
-    ratios = jacobian_ratios(nodes[on_rim])
-    tips = rim.on(rim.boundary.exact, rim.share)[(rim.share == 0) & _cusps(rim)]
-    limit = np.where(np.isin(nodes[on_rim], tips), 0, least)
-    links = draft.link[on_rim[(ratios <= limit).any(axis=1)]]
+    links = draft.link[on_rim[jacobian_ratios(nodes[on_rim]).min(axis=1) <= least]]
     links = np.unique(links[links >= 0])
     return links[rim.boundary.exact.bulge[rim.side[links]] != 0]
-
-
-def _cusps(rim: Rim) -> Array:
-    return np.abs(rim.boundary.turn[rim.side]) > np.pi - 0.1

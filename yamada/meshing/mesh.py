@@ -6,12 +6,19 @@ from functools import cached_property
 import numpy as np
 
 from yamada.arrays import Array, Indices
+from yamada.geometry.arcs import as_complex
+from yamada.geometry.faces import regions_of
+from yamada.geometry.outline import Outline
+from yamada.geometry.sides import Sides
 
 SIDES = np.array([[0, 1, 3], [1, 2, 4], [2, 0, 5]])
 """An element's sides [side, (start, end, middle)], anticlockwise."""
 
 QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
 """The four 3-node triangles that make up an element."""
+
+STRAIGHT = 1e-5
+"""A smaller bulge is the rounding of a file's coordinates."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,3 +66,14 @@ class Mesh:
         shape = (len(self.triangles),) * 2
         links = coo_array((np.ones(len(inner)), (inner // 3, self.neighbours[inner])), shape=shape)
         return connected_components(links, directed=False)[1]
+
+    @cached_property
+    def outline(self) -> Outline:
+        """A region for each piece of each material, in the input's coordinates. Curved sides become arcs."""
+        own = np.repeat(self.groups, 3)
+        edge = (self.neighbours < 0) | (self.groups[self.neighbours] != own)
+        start, end, middle = as_complex(self.nodes)[self.sides[edge]].T
+        # The chords to and from any point of an arc turn by half its sweep.
+        bulge = np.tan(np.angle((end - middle) * (middle - start).conj()) / 2)
+        sides = Sides(start, end, np.where(np.abs(bulge) < STRAIGHT, 0, bulge))
+        return Outline(regions_of(sides, own[edge], self.group_names, complex(*self.origin)))

@@ -1,0 +1,109 @@
+"""Thin-walled sections given by the mid-lines of their plates."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from yamada.arrays import Indices
+from yamada.errors import InputError, did_you_mean, located, positive, warn
+from yamada.geometry import arcs
+from yamada.geometry.graphs import leaders
+from yamada.geometry.joints import strips
+from yamada.geometry.noding import coinciding, noded
+from yamada.geometry.outline import Outline, Plate
+from yamada.geometry.overlay import Frame, Layer, overlay
+from yamada.geometry.parts import material_name, point
+from yamada.geometry.sides import Sides
+
+KEYS = ("from", "to", "thickness", "material")
+
+
+def plates(items: Iterable[Mapping[str, Any]]) -> Outline:
+    """Each item is `{"from": [x, y], "to": [x, y], "thickness": t}`, and may name a `material`.
+
+    Plates join wherever their mid-lines meet or cross.
+    """
+    given = _read(items)
+    ends = np.array([[plate.start, plate.end] for plate in given])
+    frame = Frame.around(ends.reshape(-1, 2))
+    start, end = (arcs.as_complex(ends) - frame.origin).T
+    thickness = np.array([plate.thickness for plate in given])
+    tolerance = max(min(thickness.min() / 50, frame.size / 1000), frame.rounding)
+    cut = noded(Sides(start, end, np.zeros(len(given))), np.arange(len(given)), tolerance)
+    _refuse_vanished_and_doubled(cut.sides, cut.source, len(given), tolerance)
+    cells = _closed_cells(cut.sides, cut.source, frame)
+    frame.warn_of_gap(cut, "The mid-lines of two plates")
+
+    joints = arcs.as_points(np.column_stack([cut.sides.start, cut.sides.end]) + frame.origin).tolist()
+    pieces = tuple(
+        Plate(tuple(first), tuple(last), given[source].thickness, given[source].material)
+        for (first, last), source in zip(joints, cut.source, strict=True)
+    )
+    regions, _ = overlay([Layer([strip]) for strip in strips(pieces)])
+    if sum(len(region.holes) for region in regions) > cells and len(regions) == 1:
+        warn(
+            "Plates touch where their mid-lines do not, and so close a cell that the mid-line model takes "
+            "as open. Let the mid-lines meet, or widen the gap."
+        )
+    return Outline(regions, name="Plates", plates=pieces)
+
+
+def _read(items: Iterable[Mapping[str, Any]]) -> list[Plate]:
+    listed = list(items) if isinstance(items, Iterable) else []
+    if not listed or not all(isinstance(item, Mapping) for item in listed):
+        raise InputError("plates needs a list of one or more plates, each with from, to and thickness.")
+    given = []
+    for number, item in enumerate(listed, 1):
+        with located(f"plate {number}"):
+            given.append(_plate(item))
+    return given
+
+
+def _plate(item: Mapping[str, Any]) -> Plate:
+    for key in item:
+        if key not in KEYS:
+            raise InputError(f'"{key}" is not a key of a plate. {did_you_mean(key, KEYS)}')
+    for key in KEYS[:3]:
+        if key not in item:
+            raise InputError(f"{key} is missing. A plate needs from, to and thickness.")
+    start, end = point("from", item["from"]), point("to", item["to"])
+    if start == end:
+        raise InputError("from and to are the same point. Give the two ends of its mid-line.")
+    return Plate(start, end, positive("thickness", item["thickness"]), material_name(item.get("material")))
+
+
+def _refuse_vanished_and_doubled(sides: Sides, source: Indices, count: int, tolerance: float) -> None:
+    for lost in np.setdiff1d(np.arange(count), source):
+        raise InputError(f"plate {lost + 1} has next to no length. Remove it, or check its ends.")
+    first, _ = coinciding(sides, tolerance)
+    for side in np.flatnonzero(first != np.arange(len(first))):
+        raise InputError(
+            f"plates {source[first[side]] + 1} and {source[side] + 1} lie on the same stretch of mid-line. "
+            "Give that stretch once, with its whole thickness."
+        )
+
+
+def _closed_cells(sides: Sides, source: Indices, frame: Frame) -> int:
+    """How many cells the mid-lines close, or an error if they are not all connected."""
+    joints, number = np.unique(np.append(sides.start, sides.end), return_inverse=True)
+    start, end = number.reshape(2, -1)
+    group = leaders(len(joints), start, end)[start]
+    joined = group == group[0]
+    if joined.all():
+        return len(sides) - len(joints) + 1
+
+    misses = []
+    for side in range(len(sides)):
+        others = np.flatnonzero(joined != joined[side])
+        for tip in (sides.start[side], sides.end[side]):
+            nearest = sides[others].nearest(np.full(len(others), tip))
+            best = np.abs(nearest - tip).argmin()
+            misses.append((abs(nearest[best] - tip), source[side], source[others[best]], tip, nearest[best]))
+    _, one, other, *places = min(misses, key=lambda miss: miss[0])
+    tip_at, line_at = (f"({at.real:.9g}, {at.imag:.9g})" for at in np.round(np.add(places, frame.origin), 12))
+    raise InputError(
+        f"the plates are not connected: plate {one + 1} ends at {tip_at}, and the mid-line of plate "
+        f"{other + 1} comes no nearer than {line_at}. Plates join only where their mid-lines meet, so run "
+        "each one to the mid-line of the next, not to its face."
+    )
