@@ -1,0 +1,210 @@
+"""Whole results in one zip file of JSON and .npy arrays. Reading it runs no code and solves nothing.
+
+`index.json` lists records: each is one of the types in _TYPES, with its attributes by name. A value
+is plain JSON, or an object with one key that says what it is. Those names are therefore part of the
+format. An attribute that a later release adds needs a default, which older folders then get, and one
+that this release does not know is passed over.
+"""
+
+import dataclasses
+import json
+import math
+import zipfile
+from collections.abc import Mapping, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NoReturn
+
+import numpy as np
+
+from yamada.analysis.results import CheckResult, Load, PathResult, Results
+from yamada.analysis.section import Section
+from yamada.arrays import Array
+from yamada.errors import InputError
+from yamada.output.fields import SavedFields
+from yamada.units import FORCES
+
+_TYPES = {
+    "units": ("Units",),
+    "geometry.outline": ("Outline", "Region", "Plate"),
+    "materials.material": ("Material",),
+    "meshing.mesh": ("Mesh",),
+    "analysis.properties": ("Properties",),
+    "analysis.section": ("Section",),
+    "analysis.members": ("MemberResult",),
+    "analysis.results": (
+        *("Results", "PathResult", "FirstYield", "Enclave", "Fibres"),
+        *("Interaction", "CheckResult", "Collapse"),
+    ),
+}
+_HOMES = {name: module for module, names in _TYPES.items() for name in names}
+
+_SOLVED = ("mesh", "properties")
+"""What a section works out on first use. It is kept, so that loading neither meshes nor solves."""
+
+
+def write_archive(file: Path, results: Results, fields: Mapping[PathResult, SavedFields], root: Path) -> None:
+    """`fields` says where under `root` each path's steps were written."""
+    with zipfile.ZipFile(file, "w") as archive:
+        writer = _Writer(archive, fields, root)
+        index = {"results": writer.value(results), "records": writer.records}
+        text = json.dumps(index, allow_nan=False)
+        archive.writestr(_entry("index.json"), text, zipfile.ZIP_DEFLATED, compresslevel=1)
+
+
+def read_archive(file: Path, root: Path) -> Results:
+    with zipfile.ZipFile(file) as archive:
+        index = json.loads(archive.read("index.json"))
+        results = _Reader(archive, index["records"], root).value(index["results"])
+    if not isinstance(results, Results):
+        raise ValueError("it holds no results")
+    return results
+
+
+def _entry(name: str) -> zipfile.ZipInfo:
+    """An entry with no time in it, so that the same results give the same bytes."""
+    entry = zipfile.ZipInfo(name)
+    entry.external_attr = 0o644 << 16
+    return entry
+
+
+class _Writer:
+    def __init__(
+        self, archive: zipfile.ZipFile, fields: Mapping[PathResult, SavedFields], root: Path
+    ) -> None:
+        self.records: list[dict[str, Any]] = []
+        self._archive, self._fields, self._root = archive, fields, root
+        self._numbers: dict[int, int] = {}
+
+    def value(self, value: Any) -> Any:
+        if isinstance(value, np.generic):
+            return self.value(value.item())
+        if isinstance(value, float):
+            return value if math.isfinite(value) else {"float": str(value)}
+        if value is None or isinstance(value, str | int):
+            return value
+        if isinstance(value, np.ndarray):
+            return {"array": self._array(value)}
+        if dataclasses.is_dataclass(value):
+            return {"record": self._record(value)}
+        if isinstance(value, Mapping):
+            return {"map": [[self.value(key), self.value(item)] for key, item in value.items()]}
+        if isinstance(value, Sequence):
+            items = [self.value(item) for item in value]
+            return items if isinstance(value, list) else {"tuple": items}
+        return {"function": None} if callable(value) else str(value)
+
+    def _array(self, array: Array) -> str:
+        name = f"{len(self._archive.filelist)}.npy"
+        with self._archive.open(_entry(name), "w", force_zip64=True) as stream:
+            np.lib.format.write_array(stream, array, allow_pickle=False)
+        return name
+
+    def _record(self, record: Any) -> int:
+        """Its place among the records. One that is shared, as a section is, is written once."""
+        if id(record) not in self._numbers:
+            kind = next((base.__name__ for base in type(record).__mro__ if base.__name__ in _HOMES), None)
+            if kind is None:
+                raise TypeError(f"a {type(record).__name__} has no place in the result folder's format")
+            names = [field.name for field in dataclasses.fields(record)]
+            names += _SOLVED if isinstance(record, Section) else ()
+            attributes = {name: self._attribute(record, name) for name in names}
+            self._numbers[id(record)] = len(self.records)
+            self.records.append({"type": kind, "attributes": attributes})
+        return self._numbers[id(record)]
+
+    def _attribute(self, record: Any, name: str) -> Any:
+        if isinstance(record, PathResult) and name == "fields":
+            saved = self._fields[record]
+            folder = saved.folder.relative_to(self._root).as_posix()
+            return {"fields": {"folder": folder, "nodes": saved.nodes, "checksums": saved.checksums}}
+        if isinstance(record, CheckResult) and name == "loads":
+            return {"loads": self._loads(record.loads)}
+        return self.value(getattr(record, name))
+
+    def _loads(self, loads: Sequence[Load]) -> dict[str, Any]:
+        """By columns, since a table may have a million rows."""
+        forces = np.array([[getattr(load, force) for force in FORCES] for load in loads], dtype=float)
+        return {
+            "names": [str(load.name) for load in loads],
+            "forces": self._array(forces),
+            "extra": [{str(key): str(text) for key, text in load.extra.items()} for load in loads],
+        }
+
+
+class _Reader:
+    def __init__(self, archive: zipfile.ZipFile, records: Sequence[Mapping[str, Any]], root: Path) -> None:
+        self._archive, self._records, self._root = archive, records, root
+        self._built: dict[int, Any] = {}
+
+    def value(self, value: Any) -> Any:
+        if isinstance(value, list):
+            return [self.value(item) for item in value]
+        if not isinstance(value, dict):
+            return value
+        ((kind, content),) = value.items()
+        match kind:
+            case "float":
+                return float(content)
+            case "tuple":
+                return tuple(self.value(content))
+            case "map":
+                return dict(self.value(content))
+            case "array":
+                return self._array(content)
+            case "record":
+                return self._record(content)
+            case "loads":
+                return self._loads(content)
+            case "fields":
+                return self._fields(content)
+            case "function":
+                return _function_not_saved
+        raise ValueError(f'"{kind}" is no kind of value')
+
+    def _array(self, name: str) -> Array:
+        with self._archive.open(name) as stream:
+            return np.lib.format.read_array(stream, allow_pickle=False)
+
+    def _record(self, number: int) -> Any:
+        if number not in self._built:
+            name, attributes = self._records[number]["type"], self._records[number]["attributes"]
+            kind = getattr(import_module(f"yamada.{_HOMES[name]}"), name)
+            # Not through __init__: the input was checked when it was run, by the rules of that release.
+            record = object.__new__(kind)
+            for field in dataclasses.fields(kind):
+                saved = field.name in attributes
+                value = self.value(attributes[field.name]) if saved else _default(field)
+                object.__setattr__(record, field.name, value)
+            if isinstance(record, Section):
+                vars(record).update({name: self.value(attributes[name]) for name in _SOLVED})
+                vars(record)["body"] = record.body_on(record.mesh)
+            self._built[number] = record
+        return self._built[number]
+
+    def _loads(self, table: Mapping[str, Any]) -> tuple[Load, ...]:
+        rows = zip(table["names"], self._array(table["forces"]).tolist(), table["extra"], strict=True)
+        return tuple(
+            Load(name, **dict(zip(FORCES, forces, strict=True)), extra=extra) for name, forces, extra in rows
+        )
+
+    def _fields(self, where: Mapping[str, Any]) -> SavedFields:
+        folder = Path(where["folder"])
+        if folder.anchor or ".." in folder.parts:
+            raise ValueError("it names fields outside the folder")
+        return SavedFields(self._root / folder, where["nodes"], where["checksums"])
+
+
+def _default(field: dataclasses.Field[Any]) -> Any:
+    if field.default_factory is not dataclasses.MISSING:
+        return field.default_factory()
+    if field.default is dataclasses.MISSING:
+        raise ValueError(f'"{field.name}" is missing')
+    return field.default
+
+
+def _function_not_saved(*_: Any) -> NoReturn:
+    raise InputError(
+        "this section's residual stress was a Python function, which a result folder does not keep. "
+        "Make the Section again with residual= to trace a new path."
+    )

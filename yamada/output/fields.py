@@ -1,0 +1,196 @@
+"""A path's fields on disk: one .vtu file a step, which serves both ParaView and `load`."""
+
+import operator
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from yamada.analysis.results import STRESSES, PathResult, StepFields
+from yamada.arrays import Array
+from yamada.errors import InputError, YamadaError
+from yamada.fem.basis import POINTS_TO_NODES
+from yamada.output.vtu import read_arrays, write_pvd, write_vtu
+
+BYTES_PER_ELEMENT = 520
+"""Of one step while it is saved: its file and its streamed copy, at three nodes to an element."""
+
+_STORED = {
+    "stress": ("solver_stress", "<f4", (3, 6)),
+    "plastic_strain": ("solver_plastic_strain", "<f4", (3,)),
+    "yielding": ("solver_yielding", "u1", (3,)),
+    "reach": ("solver_reach", "<f4", (6,)),
+    "displacement": ("displacement", "<f4", (3,)),
+}
+"""Each attribute of StepFields: its array in the file, that array's type, and the shape of one row."""
+
+
+def step_file(folder: Path, step: int) -> Path:
+    return folder / f"step-{step:04d}.vtu"
+
+
+def _packed(fields: StepFields) -> dict[str, Array]:
+    return {
+        array: np.ascontiguousarray(getattr(fields, name), dtype=kind)
+        for name, (array, kind, _) in _STORED.items()
+    }
+
+
+def _unpacked(arrays: Mapping[str, Array]) -> StepFields:
+    return StepFields(
+        **{
+            name: arrays[array].reshape(-1, *row).astype(bool if kind == "u1" else float)
+            for name, (array, kind, row) in _STORED.items()
+        }
+    )
+
+
+def _checksum(arrays: Mapping[str, Array]) -> int:
+    checksum = 0
+    for array in arrays.values():
+        checksum = zlib.crc32(array.data, checksum)
+    return checksum
+
+
+class SavedFields:
+    """The steps in a result folder, each read when it is asked for.
+
+    The checksums catch damage, and also a folder that a later run has replaced.
+    """
+
+    def __init__(self, folder: Path, nodes: int, checksums: Sequence[int]) -> None:
+        self.folder, self.nodes, self.checksums = folder, nodes, checksums
+
+    def __len__(self) -> int:
+        return len(self.checksums)
+
+    def __iter__(self) -> Iterator[StepFields]:
+        return (self[step] for step in range(len(self)))
+
+    def append(self, fields: StepFields, /) -> None:
+        raise YamadaError("saved fields cannot be added to. Trace the path again with the further stages.")
+
+    def __getitem__(self, step: int, /) -> StepFields:
+        step = range(len(self))[operator.index(step)]
+        file = step_file(self.folder, step)
+        remedy = "Load the folder again if it was replaced; else run the case again."
+        try:
+            arrays = read_arrays(file, (array for array, _, _ in _STORED.values()))
+        except (OSError, ValueError) as error:
+            cause = error.strerror if isinstance(error, OSError) else error
+            raise InputError(f"{file} is damaged or missing ({cause}). {remedy}") from error
+        # The copies of nodes on a boundary between materials come last.
+        arrays["displacement"] = arrays["displacement"][: 3 * self.nodes]
+        if _checksum(arrays) != self.checksums[step]:
+            raise InputError(f"{file} is damaged, or belongs to another run. {remedy}")
+        return _unpacked(arrays)
+
+
+class StreamedFields:
+    """Keeps no step in memory. Steps wait in one file until the mesh is known and the folder is written."""
+
+    def __init__(self, file: Path) -> None:
+        self.file = file
+        self.saved: SavedFields | None = None
+        self._steps = 0
+        self._record = np.dtype([])
+
+    def __len__(self) -> int:
+        return self._steps
+
+    def __iter__(self) -> Iterator[StepFields]:
+        return (self[step] for step in range(len(self)))
+
+    def append(self, fields: StepFields, /) -> None:
+        arrays = _packed(fields)
+        self._record = np.dtype([(name, array.dtype, array.shape) for name, array in arrays.items()])
+        with self.file.open("ab") as stream:
+            for array in arrays.values():
+                stream.write(array.data)
+        self._steps += 1
+
+    def __getitem__(self, step: int, /) -> StepFields:
+        if self.saved is not None:
+            return self.saved[step]
+        step = range(len(self))[operator.index(step)]
+        if not self.file.exists():
+            raise YamadaError("the run ended before these fields were saved. Run the case again.")
+        return _unpacked(np.fromfile(self.file, self._record, 1, offset=step * self._record.itemsize)[0])
+
+
+class _Nodal:
+    """Carries values to the nodes, each material on its own: a node between two has a copy for each."""
+
+    def __init__(self, path: PathResult) -> None:
+        from scipy.sparse import csr_array
+
+        mesh = path.mesh
+        body = path.section.body_on(mesh)
+        self.material = body.material_index
+        count, kinds = len(mesh.nodes), len(body.materials)
+        pairs, pair_of = np.unique(mesh.triangles * kinds + self.material[:, None], return_inverse=True)
+        node, material = np.divmod(pairs, kinds)
+        is_copy = np.append(False, node[1:] == node[:-1])
+        number = np.where(is_copy, count + np.cumsum(is_copy) - 1, node)
+        self.source = np.concatenate([np.arange(count), node[is_copy]])
+        self.triangles = number[pair_of].reshape(-1, 6)
+        self.nodes = (mesh.nodes + mesh.origin)[self.source]
+        self.node_material = np.zeros(len(self.source), dtype=int)
+        self.node_material[number] = material
+        self.fy = np.array([one.fy for one in body.materials])
+        rows = self.triangles.ravel()
+        shares = 1 / np.bincount(rows)[rows]
+        self._mean = csr_array((shares, (rows, np.arange(len(rows)))), shape=(len(self.source), len(rows)))
+
+    def from_nodes(self, values: Array) -> Array:
+        """[node, ...] from [element, node, ...]."""
+        return self._mean @ values.reshape(-1, *values.shape[2:])
+
+    def stress(self, at_points: Array) -> Array:
+        """[node, STRESSES]. Extending to the nodes overshoots at a yield front, so that is scaled back."""
+        stress = self.from_nodes(POINTS_TO_NODES @ at_points)
+        highest = self.fy.copy()
+        np.maximum.at(highest, self.material, _mises(at_points).max(axis=1))
+        return stress / np.maximum(_mises(stress) / highest[self.node_material], 1)[:, None]
+
+
+def _mises(stress: Array) -> Array:
+    x, y, z, xy, zx, yz = np.moveaxis(stress, -1, 0)
+    return np.sqrt(((x - y) ** 2 + (y - z) ** 2 + (z - x) ** 2) / 2 + 3 * (xy**2 + zx**2 + yz**2))
+
+
+def _point_data(nodal: _Nodal, fields: StepFields) -> dict[str, Array]:
+    stress = nodal.stress(fields.stress)
+    displacement = fields.displacement[nodal.source]
+    arrays = {
+        **dict(zip(STRESSES, stress.T, strict=True)),
+        "mises": _mises(stress),
+        "plastic_strain": np.maximum(nodal.from_nodes(fields.plastic_strain @ POINTS_TO_NODES.T), 0),
+        "reach": nodal.from_nodes(fields.reach),
+        "warping": displacement[:, 2],
+        "displacement": displacement,
+    }
+    return {name: array.astype("<f4") for name, array in arrays.items()}
+
+
+def write_series(path: PathResult, folder: Path, stem: str) -> SavedFields:
+    """Write STEM.pvd and a file a step under fields/STEM/, holding one step in memory at a time."""
+    steps = folder / "fields" / stem
+    steps.mkdir(parents=True)
+    nodal = _Nodal(path)
+    checksums = []
+    for step in range(len(path.fields)):
+        fields = path.fields[step]
+        solver = _packed(fields)
+        checksums.append(_checksum(solver))
+        del solver["displacement"]
+        cell_data = {
+            "yielded": (fields.plastic_strain > 0).mean(axis=1).astype("<f4"),
+            "material": nodal.material.astype("<i4"),
+            **solver,
+        }
+        write_vtu(step_file(steps, step), nodal.nodes, nodal.triangles, _point_data(nodal, fields), cell_data)
+    files = [step_file(steps, step).relative_to(folder).as_posix() for step in range(len(checksums))]
+    write_pvd(folder / f"{stem}.pvd", files)
+    return SavedFields(steps, len(path.mesh.nodes), checksums)

@@ -1,0 +1,183 @@
+"""The result folder: writing it whole, and opening it again."""
+
+import json
+import shutil
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from os import PathLike
+from pathlib import Path
+
+from yamada.analysis.results import PathResult, Results
+from yamada.errors import AnalysisError, InputError
+from yamada.output import tables
+from yamada.output.archive import read_archive, write_archive
+from yamada.output.fields import BYTES_PER_ELEMENT, SavedFields, StreamedFields, write_series
+from yamada.output.names import file_stems
+from yamada.output.replace import MANIFEST, put_in_place, workshop, write_manifest
+from yamada.output.summary import FORMAT, json_text, results_json
+from yamada.output.sweeps import sweep_table
+from yamada.version import __version__
+
+_SUMMARY = "results.json"
+_ARCHIVE = Path("data", "results.zip")
+
+
+def save(results: Results, path: str | PathLike[str], *, plots: bool = True) -> None:
+    """Write a result folder, as `run` does. `plots=False` leaves out the pictures and the report."""
+    if not isinstance(results, Results):
+        raise InputError(
+            f"save needs Results, not a {type(results).__name__}. "
+            'Gather the analyses by name first, as in Results(section, paths={"bend": path}).'
+        )
+    with staging(path) as stage:
+        for name, traced in results.paths.items():
+            stage.reserve(name, elements=len(traced.mesh.triangles), steps=len(traced.fields) - 1)
+        stage.commit(results, plots=plots)
+
+
+@contextmanager
+def staging(path: str | PathLike[str]) -> Iterator["Staging"]:
+    """A result folder in the making. Unless it is committed, what was at `path` stays as it was."""
+    target = Path(path).expanduser().resolve()
+    with ExitStack() as stack:
+        try:
+            place = stack.enter_context(workshop(target))
+        except OSError as error:
+            raise InputError(
+                f"the results cannot be written to {path} ({error.strerror}). Choose another folder (--out)."
+            ) from error
+        yield Staging(place, target)
+
+
+class Staging:
+    def __init__(self, place: Path, target: Path) -> None:
+        self._place, self._target = place, target
+        self._free = shutil.disk_usage(place).free
+        self._reserved = 0
+        self._streams = 0
+
+    def reserve(self, name: str, *, elements: int, steps: int) -> None:
+        """Refuse a path whose fields, with those before it, would not fit the disk."""
+        self._reserved += elements * (steps + 1) * BYTES_PER_ELEMENT
+        if self._reserved > self._free:
+            raise InputError(
+                f'with path "{name}" ({steps:,} steps on {elements:,} elements), the stored fields need '
+                f"about {_size(self._reserved)}, and the disk has {_size(self._free)} free. "
+                "Use fewer steps or elements, or choose a folder on another disk (--out)."
+            )
+
+    def fields(self, name: str, *, elements: int = 0, steps: int = 0) -> StreamedFields:
+        """A store for `trace` that streams to disk. Ask for every path's before solving any."""
+        self.reserve(name, elements=elements, steps=steps)
+        self._streams += 1
+        return StreamedFields(self._place / f"stream-{self._streams}")
+
+    def commit(self, results: Results, *, plots: bool = True) -> None:
+        """Write everything, and put it in place of the folder. Streamed fields are then read from there."""
+        new = self._place / "new"
+        try:
+            saved = _write(results, new, plots)
+            put_in_place(self._place, self._target)
+        except OSError as error:
+            raise AnalysisError(
+                f"the results could not be written to {self._target} ({error.strerror or error}). Free some "
+                "space, close any file that is open there, or choose another folder (--out)."
+            ) from error
+        for path, fields in saved.items():
+            fields.folder = self._target / fields.folder.relative_to(new)
+            if isinstance(path.fields, StreamedFields):
+                path.fields.saved = fields
+
+
+def _size(count: int) -> str:
+    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{count / 1e6:.1f} MB"
+
+
+def _write(results: Results, folder: Path, plots: bool) -> dict[PathResult, SavedFields]:
+    (folder / _SUMMARY).write_bytes(json_text(results_json(results)).encode() + b"\n")
+    for stem, table in _tables(results):
+        tables.write_table(folder / f"{stem}.csv", table)
+    stems = file_stems("path", results.paths)
+    saved = {path: write_series(path, folder, stems[name]) for name, path in results.paths.items()}
+    (folder / _ARCHIVE).parent.mkdir()
+    write_archive(folder / _ARCHIVE, results, saved, folder)
+    if plots:
+        from yamada.output.report import write_pictures_and_report
+
+        write_pictures_and_report(results, folder)
+    write_manifest(folder)
+    return saved
+
+
+def _tables(results: Results) -> Iterator[tuple[str, tables.Table]]:
+    for name, stem in file_stems("path", results.paths).items():
+        yield stem, tables.path_table(results.paths[name])
+        yield f"enclaves{stem.removeprefix('path')}", tables.enclave_table(results.paths[name])
+    for name, stem in file_stems("interaction", results.interactions).items():
+        yield stem, tables.interaction_table(results.interactions[name])
+    for name, stem in file_stems("check", results.checks).items():
+        yield stem, tables.check_table(results.checks[name])
+    for name, stem in file_stems("member", results.members).items():
+        yield stem, tables.member_table(results.members[name])
+    if results.sweep:
+        yield "sweep", sweep_table(results.sweep, results.section.units)
+
+
+def load(path: str | PathLike[str]) -> Results:
+    """Open a result folder, or its results.json. Nothing is solved, and fields are read when asked for."""
+    folder = Path(path).expanduser()
+    if folder.name == _SUMMARY and folder.is_file():
+        folder = folder.parent
+    _require_result(folder)
+    for file in (_SUMMARY, MANIFEST):
+        with _undamaged(folder, file):
+            _require_known_format(folder, json.loads((folder / file).read_bytes())["format"])
+    with _undamaged(folder, _ARCHIVE):
+        return read_archive(folder / _ARCHIVE, folder.resolve())
+
+
+def _require_result(folder: Path) -> None:
+    if _is_result(folder):
+        return
+    if not folder.is_dir():
+        problem = "is a file, not a result folder" if folder.exists() else "does not exist"
+        raise InputError(f"{folder} {problem}. Give a folder that `yamada run` wrote, such as results/beam.")
+    inside = sorted(str(entry) for entry in folder.glob("[!.]*") if _is_result(entry))
+    remedy = f"Did you mean {' or '.join(inside[:3])}?" if inside else "Give one that `yamada run` wrote."
+    raise InputError(f"{folder} is not a result folder: it has no {_SUMMARY}. {remedy}")
+
+
+def _is_result(folder: Path) -> bool:
+    try:
+        return any((folder / file).is_file() for file in (_SUMMARY, MANIFEST, _ARCHIVE))
+    except OSError:
+        return False
+
+
+def _require_known_format(folder: Path, number: object) -> None:
+    if not isinstance(number, int) or number < 1:
+        raise ValueError(f"its format is {number!r}")
+    if number > FORMAT:
+        raise InputError(
+            f"{folder} has format {number}, which is newer than Yamada {__version__} can read (format "
+            f"{FORMAT}). Upgrade Yamada, or run the case again."
+        )
+
+
+@contextmanager
+def _undamaged(folder: Path, file: str | Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (
+        *(OSError, EOFError, zipfile.BadZipFile, zlib.error),
+        *(ValueError, LookupError, TypeError, AttributeError, RuntimeError),
+    ) as error:
+        problem = "is missing" if isinstance(error, FileNotFoundError) else f"cannot be read ({error})"
+        raise InputError(
+            f"{folder} is damaged, or is not a result folder: {Path(file).as_posix()} {problem}. "
+            "Run the case again."
+        ) from error

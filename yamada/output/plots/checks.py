@@ -1,0 +1,184 @@
+"""A check: the utilisation of its loads, and the fully plastic state under the one that governs."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import PowerNorm
+from matplotlib.ticker import MaxNLocator
+from matplotlib.tri import Triangulation
+
+from yamada.analysis.results import CheckResult, Collapse
+from yamada.analysis.section import Section
+from yamada.arrays import Array
+from yamada.geometry import arcs
+from yamada.output.plots import style
+from yamada.output.plots.section import draw_edges, outline_of_section
+from yamada.output.plots.style import Plot, dress, legend_below, plain, scale_for, stated
+from yamada.units import FORCES, LINE_LOAD
+
+_MOST_BARS = 20
+_NOTHING = 5e-3
+"""A stress over fy that is only the optimiser's noise."""
+
+
+def load_name(check: CheckResult, row: int) -> str:
+    return check.loads[row].name or f"Load {row + 1}"
+
+
+def utilisation_figure(check: CheckResult) -> Plot:
+    rows = np.argsort(-check.utilisation, kind="stable")[:_MOST_BARS]
+    figure = Plot(0.9 + 0.22 * len(rows), 6.0)
+    axes = figure.add_subplot()
+    places, utilisation = np.arange(len(rows)), check.utilisation[rows]
+    for chosen, colour, label in (
+        (utilisation <= 1, style.SKY, "Carried"),
+        (utilisation > 1, style.VERMILION, "Not shown to be carried"),
+    ):
+        if chosen.any():
+            axes.barh(places[chosen], utilisation[chosen], 0.62, color=colour, label=label)
+    axes.axvline(1, color=style.INK, linewidth=0.8)
+    axes.set_yticks(places, [plain(load_name(check, row), 30) for row in rows])
+    axes.set(xlim=(0, 1.05 * max(utilisation.max(), 1)), ylim=(len(rows) - 0.4, -0.6))
+    values = axes.secondary_yaxis("right")
+    values.set_yticks(places, [f"{value:.3f}" for value in utilisation], fontsize=style.SMALL)
+    values.tick_params(length=0)
+    share = f", the highest {len(rows)} of {len(check.loads):,}" if len(check.loads) > len(rows) else ""
+    dress(axes, f"Utilisation{share}")
+    axes.grid(visible=False, axis="y")
+    if (utilisation > 1).any():
+        legend_below(figure)
+    return figure
+
+
+def collapse_figure(check: CheckResult, collapse: Collapse) -> Plot:
+    section, row = check.section, check.governing
+    outline = outline_of_section(section)
+    bounds = arcs.outline_bounds(outline)
+    width, height = np.ptp(bounds, axis=0)
+    rows, columns = (1, 4) if height > 1.2 * width else (2, 2)
+    panel_height = min(0.92 * style.PAGE_WIDTH / columns * height / width, 3.4 if rows == 1 else 2.2)
+    figure = Plot(rows * (panel_height + 0.8) + 0.5)
+    corners = collapse.corners.reshape(-1, 2)
+    grid = Triangulation(*corners.T, np.arange(len(corners)).reshape(-1, 3))
+    low, high = bounds + np.array([[-0.03], [0.03]]) * max(width, height)
+    drawings: tuple[Callable[..., None], ...] = (_normal_stress, _shear_flow, _sand_heap, _mechanism)
+    for index, draw in enumerate(drawings):
+        axes = figure.add_subplot(rows, columns, index + 1, aspect="equal")
+        draw(axes, grid, collapse, section)
+        draw_edges(axes, outline, 0.4)
+        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+        axes.set_axis_off()
+    forces = [(name, getattr(check.loads[row], name)) for name in FORCES]
+    figure.suptitle(
+        f"{plain(load_name(check, row))}: fully plastic at {check.lower[row]:.4g} to {check.upper[row]:.4g} "
+        f"times\n{stated((force for force in forces if force[1]), section.units)}",
+        fontsize=style.SMALL,
+    )
+    return figure
+
+
+def _colour(axes: Axes, grid: Triangulation, values: Array, title: str, label: str, **scale: Any) -> None:
+    """`values` is [element, corner]. Each element has its own corners, so nothing is smoothed."""
+    axes.set_title(title, fontsize=style.TEXT)
+    levels = np.linspace(scale.pop("low"), scale.pop("high"), 41)
+    shown = np.clip(values.ravel(), levels[0] + 1e-9 * np.ptp(levels), levels[-1])
+    picture = axes.tricontourf(grid, shown, levels, antialiased=False, **scale)
+    bar = axes.figure.colorbar(picture, ax=axes, location="bottom", shrink=0.75, aspect=18, pad=0.03)
+    bar.locator = MaxNLocator(4, steps=[1, 2, 5, 10])
+    bar.set_label(label, fontsize=style.SMALL)
+    bar.ax.tick_params(labelsize=style.SMALL - 1, width=0.5, length=2)
+    bar.ax.spines["outline"].set_linewidth(0.5)
+
+
+def _normal_stress(axes: Axes, grid: Triangulation, collapse: Collapse, section: Section) -> None:
+    _colour(axes, grid, collapse.sigma_z, "Normal stress", r"$\sigma_z/f_y$", low=-1, high=1, cmap="RdBu_r")
+
+
+def _shear_flow(axes: Axes, grid: Triangulation, collapse: Collapse, section: Section) -> None:
+    size = np.linalg.norm(collapse.shear, axis=-1)
+    _colour(axes, grid, size, "Shear flow", r"$\tau/f_y$", low=0, high=0.6, cmap="YlGnBu")
+    centres, flow = collapse.corners.mean(axis=1), collapse.shear.mean(axis=1)
+    spacing = np.ptp(centres, axis=0).max() / 16
+    chosen = _spread(centres, spacing)
+    chosen = chosen[np.linalg.norm(flow[chosen], axis=1) > max(_NOTHING, 0.05 * size.max())]
+    if len(chosen):
+        arrows = flow[chosen] / np.linalg.norm(flow[chosen], axis=1)[:, None] * 0.6 * spacing
+        axes.quiver(
+            *centres[chosen].T,
+            *arrows.T,
+            angles="xy",
+            scale_units="xy",
+            scale=1,
+            pivot="middle",
+            units="inches",
+            width=0.012,
+            color="white",
+            edgecolor=style.INK,
+            linewidth=0.3,
+            zorder=4,
+        )
+
+
+def _spread(points: Array, spacing: float) -> Array:
+    """Indices of points about `spacing` apart: in each cell of a grid, the one nearest its middle."""
+    places = (points - points.min(axis=0)) / spacing
+    cells = np.floor(places)
+    order = np.argsort(np.linalg.norm(places - cells - 0.5, axis=1), kind="stable")
+    return order[np.unique(cells[order], axis=0, return_index=True)[1]]
+
+
+def _sand_heap(axes: Axes, grid: Triangulation, collapse: Collapse, section: Section) -> None:
+    heap = collapse.stress_function
+    # Without torque the heap is noise. The floor is a small share of its height in pure torsion.
+    floor = _NOTHING * section.properties.Tp / section.properties.area
+    scale = scale_for(max(np.abs(heap).max(), floor), LINE_LOAD, section.units)
+    top = scale.factor * max(np.abs(heap).max(), floor)
+    low, high = (
+        (-top if heap.min() < -floor else 0),
+        (top if heap.max() > floor or heap.min() > -floor else 0),
+    )
+    colours = "PuOr_r" if low and high else "Oranges" if high else "Purples_r"
+    label = scale.label("Stress function")
+    _colour(axes, grid, scale(heap), "Sand heap", label, low=low, high=high, cmap=colours)
+    if np.abs(heap).max() > floor and _is_stocky(section):
+        levels = np.linspace(low, high, 10)[1:-1]
+        axes.tricontour(grid, scale(heap).ravel(), levels, colors=style.INK, linewidths=0.3, linestyles="-")
+
+
+def _is_stocky(section: Section) -> bool:
+    """Contour lines in a thin wall would only blacken it."""
+    return bool(section.properties.area > 0.3 * np.ptp(section.mesh.nodes, axis=0).max() ** 2)
+
+
+def _mechanism(axes: Axes, grid: Triangulation, collapse: Collapse, section: Section) -> None:
+    """The dissipation, and the line on which the bar neither stretches nor shortens."""
+    sides = collapse.corners[:, 1:] - collapse.corners[:, :1]
+    areas = np.abs(arcs.cross(sides[:, 0], sides[:, 1]))
+    by_element = collapse.dissipation.mean(axis=1)
+    mean = np.average(by_element, weights=areas)
+    # A slip line is a spike, which would leave the rest of the scale empty.
+    top = np.quantile(by_element, 0.98, weights=areas, method="inverted_cdf") / mean
+    label = "Dissipation over its mean"
+    high = max(top, 1.5)
+    norm = PowerNorm(1, 0, high)
+    _colour(
+        axes,
+        grid,
+        collapse.dissipation / mean,
+        "Mechanism",
+        label,
+        low=0,
+        high=high,
+        cmap="magma_r",
+        norm=norm,
+    )
+    eps0, kappa_x, kappa_y, _ = collapse.strain_rates
+    x, y = (collapse.corners - section.properties.centroid).reshape(-1, 2).T
+    stretch = eps0 + kappa_x * y - kappa_y * x
+    if stretch.min() < 0 < stretch.max() and np.abs(collapse.sigma_z).max() > 10 * _NOTHING:
+        normal = np.array([-kappa_y, kappa_x]) / np.hypot(kappa_x, kappa_y)
+        point = section.properties.centroid - eps0 * normal / np.hypot(kappa_x, kappa_y)
+        along = np.array([normal[1], -normal[0]]) * np.ptp(x)
+        axes.axline(point, point + along, color=style.GREEN, linewidth=1, dashes=(5, 2), zorder=4)

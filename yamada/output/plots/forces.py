@@ -1,0 +1,31 @@
+"""Which forces of a result matter, judged against what the section can carry."""
+
+import numpy as np
+
+from yamada.analysis.results import PathResult
+from yamada.analysis.section import Section
+from yamada.arrays import Array
+from yamada.units import FORCES
+
+NEGLIGIBLE = 2e-3
+"""A share of the capacity that a plot could not show, and that an unsymmetric mesh may leave."""
+
+
+def capacities(section: Section) -> Array:
+    """[FORCES]: about the most that the section carries of each."""
+    properties = section.properties
+    shear = properties.Np / 4
+    return np.array([properties.Np, properties.Mpx, properties.Mpy, properties.Tp, shear, shear])
+
+
+def path_forces(path: PathResult) -> Array:
+    """[step, FORCES]"""
+    series = (getattr(path, name) for name in FORCES)
+    return np.column_stack([np.zeros(len(path.N)) if values is None else values for values in series])
+
+
+def acting(path: PathResult) -> list[str]:
+    """The forces that a path applies or causes."""
+    shares = np.abs(path_forces(path)).max(axis=0) / capacities(path.section)
+    least = max(NEGLIGIBLE * min(shares.max(), 1), 1e-9)
+    return [name for name, share in zip(FORCES, shares, strict=True) if share > least]

@@ -1,0 +1,179 @@
+"""Plots of the mid-line model, after Ibáñez and Kraus: stress diagrams, a fibre's path, the M–V curve."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from yamada.analysis.results import STRESSES, Fibres, PathResult, StepFields
+from yamada.arrays import Array
+from yamada.output.plots import style
+from yamada.output.plots.forces import NEGLIGIBLE, acting, capacities, path_forces
+from yamada.output.plots.paths import FIRST_YIELD
+from yamada.output.plots.style import SYMBOLS, Plot, dress, legend_below, scale_for, stated
+from yamada.units import DIMENSIONS, FORCES, STRESS
+
+_MOST_STEPS_READ = 400
+
+
+def fibre_stresses(fields: StepFields, fibres: Fibres) -> tuple[Array, Array]:
+    """σz [fibre], and τ [fibre] along each fibre's tangent."""
+    stress = fields.stress[::2].mean(axis=1)
+    shear = stress[:, [STRESSES.index("tau_zx"), STRESSES.index("tau_yz")]]
+    return stress[:, STRESSES.index("sigma_z")], np.einsum("fx,fx->f", shear, fibres.tangents)
+
+
+def _per_fibre(path: PathResult, constant: str) -> Array:
+    return path.section.body_on(path.mesh).per_element(constant)[::2]
+
+
+def stress_figure(path: PathResult, fibres: Fibres) -> Plot:
+    """σz, τ and the equivalent stress along the mid-lines: at the last elastic step, and at the end."""
+    last = len(path.fields) - 1
+    elastic = int(path.first_yield.step + 1e-9) if path.first_yield else 0
+    steps = [elastic, last] if 0 < elastic < last else [last]
+    extent = np.ptp(fibres.points, axis=0)
+    depth = 0.2 * extent.max()
+    width, height = extent + 3 * depth
+    figure = Plot(len(steps) * (min(2.3 * height / width, 2.9) + 0.5))
+    fy, units = _per_fibre(path, "fy").max(), path.section.units
+    for row, step in zip(figure.subfigures(len(steps), squeeze=False)[:, 0], steps, strict=True):
+        sigma, tau = fibre_stresses(path.fields[step], fibres)
+        equivalent = np.sqrt(sigma**2 + _per_fibre(path, "shear_weight") * tau**2)
+        diagrams = {r"$\sigma_z$": sigma, r"$\tau$": np.abs(tau), r"$\sigma_v$": equivalent}
+        for axes, (symbol, values) in zip(row.subplots(1, 3), diagrams.items(), strict=True):
+            _diagram(axes, fibres, values, depth / max(fy, equivalent.max()), 1e-3 * fy)
+            low, high = fibres.points.min(axis=0) - 1.5 * depth, fibres.points.max(axis=0) + 1.5 * depth
+            axes.set(aspect="equal", xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+            axes.set_title(f"{symbol} [{units.label(STRESS)}]", fontsize=style.TEXT, pad=0)
+            axes.set_axis_off()
+        _flow_arrows(row.axes[1], fibres, tau, 1e-2 * fy)
+        forces = stated(((name, getattr(path, name)[step]) for name in acting(path)), units)
+        row.suptitle(f"Step {step}{' (elastic)' if step == elastic else ''}: {forces}", fontsize=style.TEXT)
+    return figure
+
+
+def _plates(fibres: Fibres) -> list[Array]:
+    return [np.flatnonzero(fibres.plates == plate) for plate in np.unique(fibres.plates)]
+
+
+def _diagram(axes: Axes, fibres: Fibres, values: Array, depth: float, least: float) -> None:
+    """Each plate's values as a band. Flanges carry theirs outwards, so that no two bands overlap."""
+    middle = (fibres.points.min(axis=0) + fibres.points.max(axis=0)) / 2
+    peaks = []
+    for own in _plates(fibres):
+        tangent = fibres.tangents[own[0]]
+        along = np.sign((fibres.points[own[-1]] - fibres.points[own[0]]) @ tangent) * tangent
+        line = fibres.points[own].copy()
+        line[[0, -1]] += np.outer(np.array([-0.5, 0.5]) * fibres.lengths[own[[0, -1]]], along)
+        normal = np.array([tangent[1], -tangent[0]])
+        offset = (line.mean(axis=0) - middle) @ normal
+        central = abs(offset) < 0.05 * np.ptp(fibres.points, axis=0).max()
+        normal *= np.sign(normal @ [1, 0.5] if central else offset) or 1
+        heights = values[own] if central else np.abs(values[own])
+        tips = line + np.outer(heights * depth, normal)
+        for sign, colour in ((1, style.VERMILION), (-1, style.BLUE)):
+            side = np.where((sign * values[own] > 0)[:, None], tips, line)
+            axes.fill(*np.concatenate([line, side[::-1]]).T, color=colour, alpha=0.35, linewidth=0)
+        axes.plot(*np.concatenate([line[:1], tips, line[-1:]]).T, color=style.GREY, linewidth=0.6)
+        axes.plot(*line.T, color=style.INK, linewidth=1.3, solid_capstyle="projecting", zorder=3)
+        sizes = np.abs(values[own])
+        level = np.flatnonzero(sizes >= 0.999 * sizes.max())
+        peak = level[len(level) // 2]
+        peaks.append((values[own][peak], tips[peak], normal * np.sign(heights[peak])))
+    _label_peaks(axes, [peak for peak in peaks if abs(peak[0]) > least], np.ptp(fibres.points, axis=0).max())
+
+
+def _label_peaks(axes: Axes, peaks: list[tuple[float, Array, Array]], size: float) -> None:
+    labelled: list[Array] = []
+    for value, point, away in sorted(peaks, key=lambda peak: -abs(peak[0])):
+        if all(np.linalg.norm(point - other) > 0.36 * size for other in labelled):
+            labelled.append(point)
+            axes.annotate(
+                f"{value:.4g}".replace("-", "−"),
+                tuple(point),
+                xytext=tuple(2 * away),
+                textcoords="offset points",
+                ha=("right", "center", "left")[int(np.rint(away[0])) + 1],
+                va=("top", "center", "bottom")[int(np.rint(away[1])) + 1],
+                fontsize=style.SMALL,
+            )
+
+
+def _flow_arrows(axes: Axes, fibres: Fibres, tau: Array, least: float) -> None:
+    length = 0.02 * np.ptp(fibres.points, axis=0).max()
+    arrow: dict[str, Any] = {"arrowstyle": "-|>", "color": style.INK, "shrinkA": 0, "shrinkB": 0}
+    for own in _plates(fibres):
+        fibre = own[len(own) // 2]
+        if abs(tau[fibre]) > least and fibres.lengths[own].sum() > 6 * length:
+            point, step = fibres.points[fibre], np.sign(tau[fibre]) * length * fibres.tangents[fibre]
+            axes.annotate("", tuple(point + step), tuple(point - step), arrowprops=arrow, fontsize=style.TEXT)
+
+
+def fibre_figure(path: PathResult, fibres: Fibres) -> Plot:
+    """The stresses of the yielded fibre that moves farthest along its yield surface."""
+    steps = np.unique(np.linspace(0, len(path.fields) - 1, _MOST_STEPS_READ).round().astype(int))
+    sigma, tau = np.array([fibre_stresses(path.fields[step], fibres) for step in steps]).swapaxes(0, 1)
+    fy, weight = _per_fibre(path, "fy"), _per_fibre(path, "shear_weight")
+    equivalent = np.sqrt(sigma**2 + weight * tau**2)
+    angles = np.arctan2(np.sqrt(weight) * np.abs(tau), np.abs(sigma))
+    turned = (np.abs(np.diff(angles, axis=0)) * (equivalent[:-1] > 1e-6 * fy)).sum(axis=0)
+    plastic_strain = path.fields[steps[-1]].plastic_strain[::2].mean(axis=1)
+    fibre = np.lexsort((equivalent[-1], plastic_strain, np.round(turned * (plastic_strain > 0), 2)))[-1]
+
+    figure = Plot(3.4, 5.2)
+    axes = figure.add_subplot(aspect="equal")
+    around = np.linspace(0, np.pi / 2, 91)
+    surfaces = [(fy[fibre], "-", "Initial yield surface")]
+    if equivalent[:, fibre].max() > 1.002 * fy[fibre]:
+        surfaces.append((equivalent[:, fibre].max(), "--", "Highest equivalent stress"))
+    for radius, dashes, label in surfaces:
+        x, y = radius * np.cos(around), radius * np.sin(around) / np.sqrt(weight[fibre])
+        axes.plot(x, y, dashes, color=style.GREY, linewidth=0.8, label=f"{label}, {radius:.4g}")
+    x, y = np.abs(sigma[:, fibre]), np.abs(tau[:, fibre])
+    axes.plot(x, y, "o-", color=style.BLUE, linewidth=1.2, markersize=2.2, label="Steps")
+    axes.plot(x[-1], y[-1], "s", color=style.VERMILION, markersize=5, label="End")
+    units = path.section.units
+    dress(axes, rf"$|\sigma_z|$ [{units.label(STRESS)}]", rf"$|\tau|$ [{units.label(STRESS)}]")
+    at = ", ".join(f"{value:.4g}" for value in fibres.points[fibre]).replace("-", "−")
+    axes.set_title(f"The fibre at ({at}) {units.length}", fontsize=style.TEXT)
+    legend_below(figure)
+    return figure
+
+
+def shear_curve_paths(paths: Mapping[str, PathResult], moment: str, shear: str) -> list[PathResult]:
+    """The yielded mid-line paths under this moment and shear alone, if they are enough for a curve."""
+    others = [name not in (moment, shear) for name in FORCES]
+    chosen = [
+        path
+        for path in paths.values()
+        if path.model == "midline" and path.complete and path.first_yield and path.stage[-1] == 1
+        if (np.abs(path_forces(path)[-1]) <= NEGLIGIBLE * capacities(path.section))[others].all()
+    ]
+    forces = {name for path in chosen for name in acting(path)}
+    return chosen if len(chosen) > 1 and {moment, shear} <= forces else []
+
+
+def shear_curve_figure(paths: list[PathResult], moment: str, shear: str) -> Plot:
+    figure = Plot(3.8, 5.2)
+    axes = figure.add_subplot()
+    names, units = (moment, shear), paths[0].section.units
+    ends = np.abs([[getattr(path, name)[-1] for name in names] for path in paths])
+    first_yield = np.abs([[getattr(path.first_yield, name) for name in names] for path in paths])
+    scales = [scale_for(ends[:, axis], DIMENSIONS[name], units) for axis, name in enumerate(names)]
+    factors = np.array([scale.factor for scale in scales])
+    for path, start in zip(paths, first_yield, strict=True):
+        points = np.abs(np.column_stack([getattr(path, name) for name in names]))
+        points = np.insert(points, int(path.first_yield.step) + 1 if path.first_yield else 0, start, axis=0)
+        axes.plot(*(points * factors).T, color="#b0b0b0", linewidth=0.6, label="Paths")
+    for points, look in (
+        (first_yield, {**FIRST_YIELD, "linestyle": "--", "color": style.VERMILION, "label": "First yield"}),
+        (ends, {"marker": "o", "markersize": 4, "color": style.BLUE, "label": "Ends of the paths"}),
+    ):
+        order = np.argsort(np.arctan2(*(points / ends.max(axis=0)).T))
+        axes.plot(*(points[order] * factors).T, linewidth=1.1, **look)
+    dress(axes, *(scale.label(SYMBOLS[name]) for name, scale in zip(names, scales, strict=True)))
+    axes.set_title("Mid-line model: an estimate, not a bound", fontsize=style.TEXT)
+    legend_below(figure)
+    return figure

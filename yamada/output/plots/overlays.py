@@ -1,0 +1,39 @@
+"""The paths and the checked loads that belong on an interaction diagram."""
+
+import numpy as np
+
+from yamada.analysis.results import Interaction, Results
+from yamada.arrays import Array, Mask
+from yamada.output.plots.forces import NEGLIGIBLE, capacities, path_forces
+from yamada.output.plots.style import plain
+from yamada.units import FORCES
+
+
+def _in_space(curve: Interaction, forces: Array) -> Mask:
+    """[row]: whether forces [row, FORCES] have the curve's fixed values. Others would mislead."""
+    fixed = np.array([curve.fixed.get(name, 0.0) for name in FORCES])
+    others = [name not in curve.axes for name in FORCES]
+    return (np.abs(forces - fixed) <= NEGLIGIBLE * capacities(curve.section))[:, others].all(axis=1)
+
+
+def _columns(curve: Interaction) -> list[int]:
+    return [FORCES.index(name) for name in curve.axes]
+
+
+def paths_on(curve: Interaction, results: Results) -> dict[str, Array]:
+    """[step, axis] by label, with NaN at the steps that leave the curve's plane."""
+    drawn = {}
+    for name, path in results.paths.items():
+        forces = path_forces(path)
+        inside = _in_space(curve, forces)
+        if (inside[1:] & inside[:-1]).any():
+            label = f"Path {plain(name)}" + (" (mid-line)" if path.model == "midline" else "")
+            drawn[label] = np.where(inside[:, None], forces[:, _columns(curve)], np.nan)
+    return drawn
+
+
+def loads_on(curve: Interaction, results: Results) -> Array:
+    """[load, axis]"""
+    rows = [[getattr(load, name) for name in FORCES] for one in results.checks.values() for load in one.loads]
+    forces = np.reshape(rows, (-1, len(FORCES)))
+    return forces[_in_space(curve, forces)][:, _columns(curve)]

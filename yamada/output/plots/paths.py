@@ -1,0 +1,155 @@
+"""A path's curves: each force against its strain, the yielded share and the secondary stresses."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from yamada.analysis.results import PathResult
+from yamada.arrays import Array
+from yamada.output.plots import style
+from yamada.output.plots.forces import acting
+from yamada.output.plots.style import SYMBOLS, Plot, dress, scale_for
+from yamada.units import DIMENSIONS, FORCE, FORCES, STRAINS, STRESS
+
+_STRAIN_OF = dict(zip(FORCES, STRAINS, strict=False))
+_PLASTIC = {"N": ("Np", "$N_p$"), "Mx": ("Mpx", "$M_{px}$"), "My": ("Mpy", "$M_{py}$"), "T": ("Tp", "$T_p$")}
+
+FIRST_YIELD: dict[str, Any] = {
+    "marker": "o",
+    "markersize": 5.5,
+    "markerfacecolor": "white",
+    "markeredgecolor": style.VERMILION,
+    "markeredgewidth": 1.3,
+    "linestyle": "none",
+    "zorder": 4,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class _Abscissa:
+    label: str
+    values: Array
+    first_yield: float | None
+
+    def put_on(self, axes: Axes, ordinate: str) -> None:
+        dress(axes, self.label, ordinate)
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=self.label == "Step", steps=[1, 2, 5, 10]))
+
+
+def path_figure(path: PathResult) -> Plot:
+    forces = acting(path) or ["Mx"]
+    histories = [_yielded_share]
+    if path.model == "solid":
+        histories.append(_secondary_stresses)
+    if (len(forces) + len(histories)) % 2:
+        histories.append(_enclaves if path.stage[-1] <= 1 and path.model != "midline" else _plastic_work)
+    figure, axes = style.panels(len(forces) + len(histories), height=2.4)
+    for panel, force in zip(axes, forces, strict=False):
+        _response(panel, path, force)
+    progress = _progress(path, forces)
+    for panel, history in zip(axes[len(forces) :], histories, strict=True):
+        history(panel, path, progress)
+    if not path.complete:
+        message = f"Not complete: the path broke off after step {len(path.N) - 1}"
+        figure.suptitle(message, fontsize=style.TEXT, color=style.VERMILION)
+    return figure
+
+
+def _along_steps(path: PathResult) -> _Abscissa:
+    return _Abscissa("Step", np.arange(len(path.N)), path.first_yield and path.first_yield.step)
+
+
+def _along_strain(path: PathResult, force: str) -> _Abscissa:
+    """The force's own strain, or the steps if it has none that moves."""
+    strain = _STRAIN_OF.get(force)
+    if strain is None or not getattr(path, strain).any():
+        return _along_steps(path)
+    scale = scale_for(getattr(path, strain), DIMENSIONS[strain], path.section.units)
+    first_yield = path.first_yield and scale.factor * getattr(path.first_yield, strain)
+    return _Abscissa(scale.label(SYMBOLS[strain]), scale(getattr(path, strain)), first_yield)
+
+
+def _progress(path: PathResult, forces: list[str]) -> _Abscissa:
+    """A strain that grows all along the path, or else the steps."""
+    for force in sorted(forces, key=lambda force: force == "N"):
+        abscissa = _along_strain(path, force)
+        if (np.diff(abscissa.values) > 0).all() and path.stage[-1] <= 1:
+            return abscissa
+    return _along_steps(path)
+
+
+def _curve(axes: Axes, x: Array, y: Array, color: str = style.BLUE, **more: Any) -> None:
+    axes.plot(x, y, color=color, linewidth=1.3, marker="o" if len(x) <= 80 else "", markersize=2.4, **more)
+
+
+def _response(axes: Axes, path: PathResult, force: str) -> None:
+    abscissa = _along_strain(path, force)
+    values = getattr(path, force)
+    scale = scale_for(values, DIMENSIONS[force], path.section.units)
+    x, y = abscissa.values, scale(values)
+    axes.plot(x, y, "o" if len(x) <= 80 else " ", color=style.BLUE, markersize=2.4)
+    if path.first_yield is not None and abscissa.first_yield is not None:
+        # The line passes through first yield, so that coarse steps do not cut the elastic branch short.
+        point = abscissa.first_yield, scale.factor * getattr(path.first_yield, force)
+        after = min(int(path.first_yield.step) + 1, len(x))
+        x, y = np.insert(x.astype(float), after, point[0]), np.insert(y, after, point[1])
+        axes.plot(*point, label="First yield", **FIRST_YIELD)
+        if axes is axes.figure.axes[0]:
+            axes.legend(fontsize=style.SMALL, frameon=False, handletextpad=0.2, loc=_free_corner(y))
+    axes.plot(x, y, color=style.BLUE, linewidth=1.3)
+    if force in _PLASTIC and path.model != "midline":
+        name, symbol = _PLASTIC[force]
+        _plastic_limit(axes, y, scale.factor * getattr(path.section.properties, name), symbol)
+    abscissa.put_on(axes, scale.label(SYMBOLS[force]))
+
+
+def _free_corner(values: Array) -> Any:
+    return "lower right" if values[-1] >= values.max() > 0 and values.min() >= 0 else "best"
+
+
+def _plastic_limit(axes: Axes, values: Array, limit: float, symbol: str) -> None:
+    """Mark the fully plastic value on each side that the force comes near."""
+    for sign, prefix in ((1, ""), (-1, "−")):
+        if (sign * values).max() > 0.5 * limit:
+            axes.axhline(sign * limit, color=style.GREY, linewidth=0.8, linestyle="--")
+            axes.annotate(
+                prefix + symbol,
+                (1, sign * limit),
+                xycoords=("axes fraction", "data"),
+                xytext=(3, 0),
+                textcoords="offset points",
+                va="center",
+                fontsize=style.TEXT,
+            )
+
+
+def _yielded_share(axes: Axes, path: PathResult, progress: _Abscissa) -> None:
+    _curve(axes, progress.values, 100 * path.plastic_fraction)
+    axes.set_ylim(-4, 104)
+    progress.put_on(axes, "Yielded area [%]")
+
+
+def _secondary_stresses(axes: Axes, path: PathResult, progress: _Abscissa) -> None:
+    _curve(axes, progress.values, path.secondary_max, label="Largest")
+    _curve(axes, progress.values, path.secondary_rms, style.GREEN, label="Root mean square", linestyle="--")
+    # With a floor on the range, rounding errors do not pass for stresses.
+    top = 1.3 * max(path.secondary_max.max(), 0.01 * path.section.body.materials[0].fy)
+    axes.set_ylim(-0.04 * top, top)
+    axes.legend(fontsize=style.SMALL, frameon=False, ncols=2, loc="upper left", columnspacing=1)
+    progress.put_on(axes, f"Secondary stress [{path.section.units.label(STRESS)}]")
+
+
+def _enclaves(axes: Axes, path: PathResult, progress: _Abscissa) -> None:
+    _curve(axes, progress.values, path.enclaves, drawstyle="steps-post")
+    axes.set_ylim(-0.2, path.enclaves.max() + 1)
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    progress.put_on(axes, "Enclaves")
+
+
+def _plastic_work(axes: Axes, path: PathResult, progress: _Abscissa) -> None:
+    scale = scale_for(path.plastic_work, FORCE, path.section.units)
+    _curve(axes, progress.values, scale(path.plastic_work))
+    progress.put_on(axes, scale.label("Plastic work per length"))

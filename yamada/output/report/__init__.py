@@ -1,0 +1,72 @@
+"""The pictures of a result folder, and report.html, which holds them all and needs no other file."""
+
+import base64
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from yamada.analysis.results import Results
+from yamada.errors import warn
+from yamada.output.names import file_stems
+from yamada.output.plots.gallery import pictures
+from yamada.output.plots.style import DOTS_PER_INCH
+from yamada.output.report.chapters import Illustration, Illustrations, chapters
+from yamada.version import __version__
+
+
+def write_pictures_and_report(results: Results, folder: Path) -> None:
+    import jinja2
+
+    illustrations: Illustrations = {}
+    for kind, name, caption, file in [*_plots(results, folder), *_yielded_zones(results, folder)]:
+        if file.exists():
+            illustrations.setdefault((kind, name), []).append(_embedded(file, caption))
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__name__, "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = environment.get_template("report.html.jinja").render(
+        results=results, chapters=list(chapters(results, illustrations)), version=__version__
+    )
+    (folder / "report.html").write_bytes(page.encode(errors="replace"))
+
+
+@contextmanager
+def _sparing_the_numbers(what: str) -> Iterator[None]:
+    """A picture that cannot be drawn must not cost the results of a long run."""
+    try:
+        yield
+    except OSError:
+        raise
+    except Exception as error:
+        warn(
+            f"{what} could not be drawn ({type(error).__name__}: {error}). The numbers are saved all the same."
+        )
+
+
+def _plots(results: Results, folder: Path) -> Iterator[tuple[str, str, str, Path]]:
+    for picture in pictures(results):
+        file = folder / f"{picture.stem}.png"
+        with _sparing_the_numbers(file.name):
+            picture.draw().write(file)
+        yield picture.kind, picture.name, picture.caption, file
+
+
+def _yielded_zones(results: Results, folder: Path) -> Iterator[tuple[str, str, str, Path]]:
+    from yamada.output import viewer
+
+    files = {name: folder / f"{stem}.yielded.png" for name, stem in file_stems("path", results.paths).items()}
+    with _sparing_the_numbers("The yielded zones"):
+        viewer.pictures(results, files)
+    for name, file in files.items():
+        yield "path", name, "The yielded zones.", file
+
+
+def _embedded(file: Path, caption: str) -> Illustration:
+    png = file.read_bytes()
+    (pixels,) = struct.unpack(">I", png[16:20])
+    return Illustration(base64.b64encode(png).decode(), pixels / DOTS_PER_INCH, caption)

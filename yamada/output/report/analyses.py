@@ -1,0 +1,200 @@
+"""Each kind of analysis as sentences and tables."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from yamada.analysis.members import MemberResult
+from yamada.analysis.results import CheckResult, Interaction, PathResult, Results
+from yamada.output.plots.checks import load_name
+from yamada.output.plots.forces import acting
+from yamada.output.plots.sweeps import chosen_outcomes, value_text
+from yamada.output.report.grids import UNDEFINED, Column, Grid, aligned, factors, number, position, quantities
+from yamada.output.sweeps import common_units, swept_keys
+from yamada.units import DIMENSIONS, FORCE, FORCES, LENGTH, MOMENT, NUMBER, STRAINS, STRESS
+
+Blocks = list[str | Grid]
+
+_MOST_ROWS = 40
+_MOST_ENCLAVES = 12
+_GREEK = {"eps0": "ε0", "kappa_x": "κx", "kappa_y": "κy", "theta": "θ"}
+_MODELS = {"solid": "The solid model", "beam": "The beam model", "midline": "The mid-line model"}
+
+
+def of_path(path: PathResult) -> Blocks:
+    size, steps = np.ptp(path.mesh.nodes, axis=0).max(), len(path.N) - 1
+    text = f"{_MODELS[path.model]}, in {steps:,} step{'s' * (steps != 1)}."
+    if not path.complete:
+        text += " The path is not complete: it broke off after these."
+    if first := path.first_yield:
+        text += f" It first yields at ({position((first.x, first.y), size)}) {path.section.units.length}."
+    else:
+        text += " It stays elastic."
+    return [text, _states(path), *([_enclaves(path, size)] if path.enclave_history else [])]
+
+
+def _states(path: PathResult) -> Grid:
+    """First yield, and the end of each stage."""
+    units, first = path.section.units, path.first_yield
+    ends = np.flatnonzero(np.diff(path.stage, append=-1) * path.stage)
+    skipped = max(len(ends) - _MOST_ENCLAVES, 0)
+    ends = np.delete(ends, np.arange(skipped) + _MOST_ENCLAVES // 2)
+    labels = ["First yield"] * bool(first) + [f"End of stage {stage}" for stage in path.stage[ends]]
+    if not path.complete and len(ends):
+        labels[-1] = "Last converged"
+
+    def series(name: str) -> list[float]:
+        return [getattr(first, name, 0.0)] * bool(first) + list(getattr(path, name)[ends])
+
+    forces = acting(path)
+    strains = [strain for strain, force in zip(STRAINS, FORCES, strict=False) if force in forces]
+    columns = [
+        Column("State", labels, kind="label"),
+        Column("Step", ([f"{first.step:.2f}"] if first else []) + [str(step) for step in ends]),
+        *(quantities(_GREEK.get(one, one), series(one), DIMENSIONS[one], units) for one in strains + forces),
+        Column("Yielded", aligned(100 * np.array(series("plastic_fraction")), 1), "%"),
+    ]
+    if path.model == "solid" and first:
+        for title, name in (("Secondary max", "secondary_max"), ("rms", "secondary_rms")):
+            fy = path.section.body.materials[0].fy
+            decimals = max(4 - int(np.floor(np.log10(fy))), 0)
+            cells = [UNDEFINED, *aligned(getattr(path, name)[ends], decimals)]
+            columns.append(Column(title, cells, units.label(STRESS)))
+    return Grid(columns, f"{skipped:,} stages in the middle are left out here." if skipped else "")
+
+
+def _enclaves(path: PathResult, size: float) -> Grid:
+    shown, count = path.enclave_history[:_MOST_ENCLAVES], len(path.enclave_history)
+    return Grid(
+        [
+            Column("Enclave", [str(one.number) for one in shown], kind="label"),
+            Column(
+                "Born at x, y",
+                [position((one.x, one.y), 10 * size) for one in shown],
+                path.section.units.length,
+            ),
+            Column("Born at step", aligned([one.born for one in shown], 2)),
+            Column("Merges at step", aligned([one.merged for one in shown], 2)),
+            Column("Into", [UNDEFINED if one.merged_into is None else str(one.merged_into) for one in shown]),
+        ],
+        f"The first {len(shown)} of {count:,}; results.json has all." if count > len(shown) else "",
+    )
+
+
+def of_interactions(curves: Sequence[Interaction]) -> Blocks:
+    """The largest value that each force reaches, on each boundary of each curve."""
+    units, axes = curves[0].section.units, curves[0].axes
+    names = {"first_yield": "First yield", "lower": "Lower bound", "upper": "Upper bound"}
+    rows = [(curve, boundary) for curve in curves for boundary in names]
+    fixed = dict.fromkeys(name for curve in curves for name, value in curve.fixed.items() if value)
+    columns = [
+        Column("Boundary", [names[boundary] for _, boundary in rows], kind="label"),
+        *(
+            quantities(
+                f"Fixed {name}", [curve.fixed.get(name, 0) for curve, _ in rows], DIMENSIONS[name], units
+            )
+            for name in fixed
+        ),
+    ]
+    for axis, name in enumerate(axes):
+        for title, extreme in ((f"Least {name}", np.min), (f"Largest {name}", np.max)):
+            points = (getattr(curve, boundary) for curve, boundary in rows)
+            values = [extreme(one[:, axis]) if len(one) else np.nan for one in points]
+            columns.append(quantities(title, values, DIMENSIONS[name], units))
+    others = "The other forces are zero." if len(axes) + len(fixed) < len(FORCES) else ""
+    gap = 100 * max(curve.gap for curve in curves)
+    return [
+        f"Along any ray, the upper bound is at most {gap:.2f} % beyond the lower. {others}",
+        Grid(columns),
+    ]
+
+
+def of_check(check: CheckResult, file: str) -> Blocks:
+    units, count, governing = check.section.units, len(check.loads), check.governing
+    rows, note = np.arange(count), "Factors multiply the whole load. Utilisation is 1 over the lower bound."
+    if count > _MOST_ROWS:
+        rows = np.argsort(-check.utilisation, kind="stable")[:_MOST_ROWS]
+        note += f" These are the {_MOST_ROWS} highest of {count:,} loads; {file} has all."
+    forces = {name: [getattr(check.loads[row], name) for row in rows] for name in FORCES}
+    columns = [
+        Column("Load", [load_name(check, row) for row in rows], kind="text"),
+        *(
+            quantities(name, values, DIMENSIONS[name], units)
+            for name, values in forces.items()
+            if any(values)
+        ),
+        factors("First yield", check.first_yield[rows]),
+        factors("Lower", check.lower[rows]),
+        factors("Upper", check.upper[rows]),
+        Column("Utilisation", aligned(check.utilisation[rows], 3)),
+    ]
+    marked = next(iter(np.flatnonzero(rows == governing)), None)
+    return [
+        f"{load_name(check, governing)} governs, with a utilisation of {check.utilisation[governing]:.3f}. "
+        + _verdict(check),
+        Grid(columns, note, marked),
+    ]
+
+
+def _verdict(check: CheckResult) -> str:
+    beyond = int((check.upper < 1).sum())
+    undecided = int((check.lower < 1).sum()) - beyond
+    if not beyond and not undecided:
+        return "Every load is within the section's plastic capacity."
+    verdict = f"Beyond the section's plastic capacity: {beyond:,} of {len(check.loads):,} loads."
+    return f"{verdict} Between the bounds, and so undecided: {undecided:,}." if undecided else verdict
+
+
+def of_member(member: MemberResult) -> Blocks:
+    units = member.section.units
+    hinges = ", ".join(number(round(at, 9)) for at in member.hinges)
+    zones = ", ".join(f"{number(start)} to {number(end)}" for start, end in member.plastic_zones)
+    text = (
+        f"The member first yields at {number(member.first_yield)} times its loads, "
+        f"{number(member.first_yield_at)} {units.length} along the axis. It collapses at between "
+        f"{number(member.lower)} and {number(member.upper)} times. Hinges: {hinges} {units.length}. "
+        f"Plastic zones: {zones} {units.length}."
+    )
+    columns = [
+        Column("Support", member.support_types, kind="label"),
+        quantities("At", member.supports, LENGTH, units),
+    ]
+    for state, reactions in (("elastic", member.reactions), ("collapse", member.collapse_reactions)):
+        for name, dimension, values in zip(
+            ("Force", "Mx", "T"), (FORCE, MOMENT, MOMENT), reactions.T, strict=True
+        ):
+            least = 1e-9 * np.abs(reactions * [member.stations[-1], 1, 1]).max()
+            if np.abs(values).max() * (member.stations[-1] if dimension == FORCE else 1) > least:
+                columns.append(quantities(f"{name}, {state}", values, dimension, units))
+    blocks: Blocks = [
+        text,
+        Grid(columns, "Reactions on the bar, with forces upward. Elastic ones are at factor 1."),
+    ]
+    if len(member.point_loads):
+        at, P, T = member.point_loads.T
+        loads = (("Load at", at, LENGTH), ("P", P, FORCE), ("T", T, MOMENT))
+        loads += (("Elastic deflection", member.deflections, LENGTH),)  # type: ignore[assignment]
+        blocks.append(Grid([quantities(*column, units) for column in loads]))
+    return blocks
+
+
+def of_sweep(results: Results) -> Blocks:
+    sweep = results.sweep
+    shown = sweep[:_MOST_ROWS]
+    units = common_units(sweep, results.section.units)
+    columns = [
+        Column(key, [value_text(variant["values"].get(key)) for variant in shown], kind="text")
+        for key in swept_keys(sweep)
+    ]
+    for outcome, values in chosen_outcomes(results).items():
+        title = f"{outcome.name}: {outcome.quantity}" if outcome.name else outcome.quantity
+        dimension = outcome.dimension if units else NUMBER
+        columns.append(quantities(title, values[:_MOST_ROWS], dimension, units or results.section.units))
+    if any(variant.get("error") for variant in shown):
+        columns.append(Column("Error", [variant.get("error") or "" for variant in shown], kind="text"))
+    failed = sum(bool(variant.get("error")) for variant in sweep)
+    text = f"{len(sweep):,} variants" + (f", of which {failed:,} failed." if failed else ".")
+    return [
+        f"{text} The chapters above are for the case as it is written.",
+        Grid(columns, "sweep.csv has every variant and every result."),
+    ]

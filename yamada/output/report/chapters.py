@@ -1,0 +1,166 @@
+"""What the report says: a chapter for the section, its inputs, its properties and each analysis."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from yamada.analysis.properties import PROPERTY_DIMENSIONS, PROPERTY_MEANINGS
+from yamada.analysis.results import Results
+from yamada.analysis.section import Section
+from yamada.materials.material import Material
+from yamada.output.names import file_stems
+from yamada.output.report import analyses
+from yamada.output.report.grids import Column, Grid, number, position
+from yamada.units import FORCE, MOMENT, STRESS
+
+_LONGEST_INPUT = 1500
+
+
+@dataclass(frozen=True)
+class Illustration:
+    png: str
+    """In base 64."""
+    inches: float
+    caption: str
+
+
+Illustrations = dict[tuple[str, str], list[Illustration]]
+"""By the kind and the name of their analysis."""
+
+
+@dataclass(frozen=True)
+class Chapter:
+    title: str
+    blocks: Sequence[str | Grid | Illustration]
+
+
+def chapters(results: Results, illustrations: Illustrations) -> Iterator[Chapter]:
+    def chapter(title: str, blocks: Sequence[str | Grid], kind: str, name: str = "") -> Chapter:
+        return Chapter(f"{title} {name}".strip(), [*blocks, *illustrations.get((kind, name), ())])
+
+    section = results.section
+    drawing = illustrations.get(("section", ""), [])
+    yield Chapter("Section", [*drawing, _description(section), _materials(section)])
+    if results.inputs:
+        yield Chapter("Inputs", [_inputs(results.inputs)])
+    yield Chapter("Properties", [_properties(section)])
+    for name, path in results.paths.items():
+        yield chapter("Path", analyses.of_path(path), "path", name)
+    if ("midline", "") in illustrations:
+        yield chapter("Bending with shear", [], "midline")
+    families = [name for kind, name in illustrations if kind == "family"]
+    for name in families:
+        curves = [curve for curve in results.interactions.values() if curve.family == name]
+        yield chapter("Interaction", analyses.of_interactions(curves), "family", name)
+    for name, curve in results.interactions.items():
+        if curve.family not in families or len(curve.axes) > 2:
+            yield chapter("Interaction", analyses.of_interactions([curve]), "interaction", name)
+    for name, stem in file_stems("check", results.checks).items():
+        yield chapter("Check", analyses.of_check(results.checks[name], f"{stem}.csv"), "check", name)
+    for name, member in results.members.items():
+        yield chapter("Member", analyses.of_member(member), "member", name)
+    if results.sweep:
+        yield chapter("Sweep", analyses.of_sweep(results), "sweep")
+
+
+def _description(section: Section) -> str:
+    sentences = []
+    if section.outline and section.outline.dimensions:
+        sizes = ", ".join(f"{key} = {number(value, 5)}" for key, value in section.outline.dimensions.items())
+        sentences.append(f"{section.outline.name or 'The shape'}: {sizes}.")
+    elements, nodes = len(section.mesh.triangles), len(section.mesh.nodes)
+    sentences.append(f"The mesh has {elements:,} six-node triangles and {nodes:,} nodes.")
+    if section.residual is not None:
+        pattern = f'the "{section.residual}" pattern' if isinstance(section.residual, str) else "a function"
+        sentences.append(f"Residual stresses follow {pattern}.")
+    return " ".join(sentences)
+
+
+def _materials(section: Section) -> Grid:
+    materials, stress = section.materials.values(), section.units.label(STRESS)
+    return Grid(
+        [
+            Column("Material", [name or "all" for name in section.materials], kind="text"),
+            *(
+                Column(title, [number(getattr(one, name), 5) for one in materials], unit)
+                for title, name, unit in (
+                    ("E", "E", stress),
+                    ("ν", "nu", ""),
+                    ("G", "G", stress),
+                    ("fy", "fy", stress),
+                )
+            ),
+            Column("Criterion", [one.criterion.capitalize() for one in materials], kind="label"),
+            Column("After yield", [_hardening(one) for one in materials], kind="text"),
+        ]
+    )
+
+
+def _hardening(material: Material) -> str:
+    if material.curve:
+        return f"a curve of {len(material.curve)} points, up to {number(material.curve[-1][1])}"
+    if material.tangent_modulus:
+        return f"{material.hardening} hardening, slope {number(material.tangent_modulus)}"
+    return "perfectly plastic"
+
+
+def _inputs(inputs: Mapping[str, Any]) -> Grid:
+    rows = [(key, _shortened(_written(value))) for key, value in _tables(inputs, "")]
+    tables, texts = zip(*rows, strict=True)
+    return Grid([Column("Table", tables, kind="label"), Column("As written in the case", texts, kind="text")])
+
+
+def _tables(tables: Mapping[str, Any], above: str) -> Iterator[tuple[str, Any]]:
+    for key, value in tables.items():
+        if isinstance(value, list) and value and all(isinstance(item, Mapping) for item in value):
+            yield from ((above + key, item) for item in value)
+        elif (
+            isinstance(value, Mapping)
+            and value
+            and not above
+            and all(isinstance(v, Mapping) for v in value.values())
+        ):
+            yield from _tables(value, f"{key}.")
+        else:
+            yield above + key, value
+
+
+def _written(value: Any, *, braces: bool = False) -> str:
+    if isinstance(value, Mapping):
+        pairs = ", ".join(f"{key} = {_written(item, braces=True)}" for key, item in value.items())
+        return f"{{ {pairs} }}" if braces else pairs
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(_written(item, braces=True) for item in value)}]"
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return json.dumps(value, ensure_ascii=False, default=str)
+
+
+def _shortened(text: str) -> str:
+    cut = len(text) - _LONGEST_INPUT
+    return text if cut <= 0 else f"{text[:_LONGEST_INPUT]} … and {cut:,} more characters"
+
+
+def _properties(section: Section) -> Grid:
+    size = np.ptp(section.mesh.nodes, axis=0).max()
+    values, units = [], []
+    for name, dimension in PROPERTY_DIMENSIONS.items():
+        value, unit = getattr(section.properties, name), section.units.label(dimension)
+        if dimension in (FORCE, MOMENT):
+            shown, unit = section.units.text(value, dimension).split()
+            value = float(shown)
+        values.append(position(value, size) if isinstance(value, tuple) else number(value))
+        units.append("°" if name == "phi" else unit)
+    several = len(section.materials) > 1
+    return Grid(
+        [
+            Column("Name", list(PROPERTY_DIMENSIONS), kind="label"),
+            Column("Value", values),
+            Column("", units, kind="label"),
+            Column("Meaning", list(PROPERTY_MEANINGS.values()), kind="text"),
+        ],
+        "I, J, As and W are for the first material's moduli and strength." if several else "",
+    )

@@ -1,0 +1,86 @@
+"""A sweep's variants as columns of numbers, for its table and its plot."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from yamada.analysis.properties import PROPERTY_DIMENSIONS
+from yamada.analysis.results import STEP_SERIES
+from yamada.output.tables import SERIES_DIMENSIONS, Table, heading
+from yamada.units import LENGTH, NUMBER, Dimension, Units
+
+Variant = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One value of a variant, by its place in results.json. A path gives the values at its end."""
+
+    kind: str
+    name: str | None
+    quantity: str
+    dimension: Dimension = NUMBER
+
+    @property
+    def key(self) -> str:
+        return ".".join(part for part in (self.kind, self.name, self.quantity) if part is not None)
+
+
+def swept_keys(sweep: Sequence[Variant]) -> list[str]:
+    return list(dict.fromkeys(key for variant in sweep for key in variant["values"]))
+
+
+def outcomes(sweep: Sequence[Variant]) -> dict[Outcome, list[Any]]:
+    """A value a variant, None where a variant failed or has no such result."""
+    columns: dict[Outcome, list[Any]] = {}
+    for row, variant in enumerate(sweep):
+        for outcome, value in _outcomes_of(variant):
+            if outcome not in columns:
+                columns[outcome] = [None] * len(sweep)
+            columns[outcome][row] = value
+    return columns
+
+
+def _outcomes_of(variant: Variant) -> Iterator[tuple[Outcome, Any]]:
+    for name, rows in (variant.get("checks") or {}).items():
+        for governing in (row for row in rows if row["governing"]):
+            yield Outcome("checks", name, "governing"), governing["name"]
+            for quantity in ("utilisation", "first_yield", "lower", "upper"):
+                yield Outcome("checks", name, quantity), governing[quantity]
+    for name, member in (variant.get("members") or {}).items():
+        for quantity in ("first_yield", "lower", "upper"):
+            yield Outcome("members", name, quantity), member[quantity]
+    for name, path in (variant.get("paths") or {}).items():
+        # The last step of a path that broke off is not its end, and would pass for it in a table.
+        for quantity in (quantity for quantity in STEP_SERIES if quantity in path):
+            outcome = Outcome("paths", name, quantity, SERIES_DIMENSIONS.get(quantity, NUMBER))
+            yield outcome, path[quantity][-1] if path["complete"] else None
+    for name, curve in (variant.get("interactions") or {}).items():
+        for axis, force in enumerate(curve["axes"]):
+            outcome = Outcome("interactions", name, f"largest_{force}", SERIES_DIMENSIONS[force])
+            yield outcome, max(point[axis] for point in curve["lower"])
+        yield Outcome("interactions", name, "gap"), curve["gap"]
+    for quantity, value in (variant.get("properties") or {}).items():
+        dimension = PROPERTY_DIMENSIONS.get(quantity, LENGTH if isinstance(value, list) else NUMBER)
+        parts = zip((".x", ".y"), value, strict=True) if isinstance(value, list) else [("", value)]
+        for suffix, part in parts:
+            yield Outcome("properties", None, quantity + suffix, dimension), part
+
+
+def common_units(sweep: Sequence[Variant], default: Units) -> Units | None:
+    """None if the units themselves are swept."""
+    units = {Units(**variant["units"]) for variant in sweep if variant.get("units")} or {default}
+    return units.pop() if len(units) == 1 else None
+
+
+def sweep_table(sweep: Sequence[Variant], default: Units) -> Table:
+    units = common_units(sweep, default)
+    return [
+        *((key, [variant["values"].get(key) for variant in sweep]) for key in swept_keys(sweep)),
+        *(
+            (heading(outcome.key, outcome.dimension, units) if units else outcome.key, values)
+            for outcome, values in outcomes(sweep).items()
+        ),
+        ("warnings", [" ".join(variant.get("warnings") or ()) for variant in sweep]),
+        ("error", [variant.get("error") for variant in sweep]),
+    ]
