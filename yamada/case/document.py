@@ -1,0 +1,67 @@
+"""Parse TOML as people type and paste it."""
+
+import re
+import tomllib
+from typing import Any
+
+from yamada.errors import InputError
+
+# Comments and strings are matched so that nothing inside them is taken for syntax.
+_TOKENS = re.compile(
+    r"""
+    \#[^\n]* | \"{3}(?:\\.|[^\\])*?\"{3,5} | '{3}.*?'{3,5} | '[^'\n]*'
+    | "(?P<basic>(?:\\[^\n]|[^"\\\n])*)"
+    | [“”„](?P<curly>[^“”"\n]*)[“”"] | [‘’](?P<single>[^‘’'\n]*)[‘’']
+    | (?P<space>[\u00a0\u2009\u202f\u3000]) | (?P<invisible>\u200b) | (?P<minus>[−–])
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+_PLAIN = {"space": " ", "invisible": "", "minus": "-"}
+_FILE_NAME = re.compile(r"[^\"]*\.[A-Za-z]\w{1,4}")
+_DELIBERATE_ESCAPES = re.compile(r"(?:[^\\]|\\\\|\\u[0-9a-fA-F]{4})*")
+
+_HINTS = (
+    (r"=\s*[-+]?\d+,\d", "Write numbers with a decimal point, as 0.3, and no thousands separator."),
+    (r"=\s*[-+]?(\.\d|\d+\.(?!\d))", "A decimal point needs a digit on each side, as in 0.3 or 2.0."),
+    (r"=\s*[-+]?[\d.]+(e[-+]?\d+)?\s*(?!e[-+]?\d)[a-z%°]", 'Put a number with a unit in quotes: "355 MPa".'),
+    (r"=\s*(?-i:True|False|TRUE|FALSE)\b", "Write true and false in lower case."),
+    (r"=\s*(?!true|false)[a-z]", 'Put text in quotes, as in shape = "rectangle".'),
+    (r"\\", "Write / for each backslash, or put the text in single quotes."),
+    (r"[“”„‘’]", 'Use straight quotes: ".'),
+    (r"\{[^}]*$", "Keep a { ... } table on one line."),
+)
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    text = _TOKENS.sub(_plain, text)
+    try:
+        return tomllib.loads(text)
+    except ValueError as error:
+        raise InputError(_explained(str(error), text.split("\n"))) from None
+    except RecursionError:
+        raise InputError("brackets are nested too deeply. Check that each is closed.") from None
+
+
+def _plain(token: re.Match[str]) -> str:
+    """The TOML for a token that a word processor or Windows has spelt in its own way."""
+    kind = token.lastgroup
+    if kind is None or kind in _PLAIN:
+        return _PLAIN.get(kind or "", token[0])
+    content = token[kind]
+    if _FILE_NAME.fullmatch(content) and not _DELIBERATE_ESCAPES.fullmatch(content):
+        content = content.replace("\\", "\\\\")
+    return f'"{content}"'
+
+
+def _explained(problem: str, lines: list[str]) -> str:
+    place = re.search(r" \(at line (\d+), column \d+\)", problem)
+    if not place:
+        return f"this is not valid TOML: {problem}. Check that every quote and bracket is closed."
+    line = lines[int(place[1]) - 1].strip()
+    if re.search("overwrite|twice|Duplicate", problem):
+        hint = "Give each key and each [table] once; several paths are each headed [[path]]."
+    else:
+        code = re.sub(r'"[^"\\]*"|#.*', '""', line)
+        hints = (hint for pattern, hint in _HINTS if re.search(pattern, code, re.IGNORECASE))
+        hint = next(hints, "Write key = value, with commas between the items of a list.")
+    return f"line {place[1]} is not valid TOML ({problem[: place.start()]}): {line[:100]}\n{hint}"

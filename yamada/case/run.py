@@ -1,0 +1,114 @@
+"""Run a case file."""
+
+import os
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from yamada.analysis.results import FieldStore, Results
+from yamada.case.notices import Notices
+from yamada.case.source import Source, fingerprint, read_source
+from yamada.case.study import Report, Study, prepare, solve
+from yamada.case.sweeps.variants import Sweep, read_sweep
+from yamada.errors import AnalysisError, InputError, count, located, warn
+from yamada.output.folder import Staging, staging
+
+
+@dataclass(frozen=True)
+class Case:
+    """A case whose input has passed every check."""
+
+    source: Source
+    study: Study
+    sweep: Sweep | None
+    fingerprint: str
+
+
+def run(
+    case_path: str | os.PathLike[str],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    plots: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Results:
+    """Run every analysis of a case file. With `out`, also write the folder `out/<case stem>`.
+
+    A sweep runs on `jobs` processes (default: every core), or on the Dask cluster at `scheduler`. If an
+    analysis fails, the others still run and are saved; the AnalysisError then has them as `partial`.
+    """
+    path = Path(case_path)
+    folder = None if out is None else Path(out) / path.stem
+    results, failures = run_case(open_case(path), folder, plots=plots, jobs=jobs, scheduler=scheduler)
+    for message in results.warnings:
+        warn(message)
+    if results.errors:
+        message = "\n".join(f"{path}: {error}" for error in results.errors)
+        raise AnalysisError(message, partial=results) from next(iter(failures), None)
+    return results
+
+
+def open_case(path: Path, *, analyses: bool = True) -> Case:
+    """With `analyses=False`, only the section is built and checked."""
+    notices = Notices()
+    with notices.gathering():
+        source = read_source(path)
+    with located(str(path)):
+        sweep = read_sweep(source.written)
+        identity = fingerprint(source.written, source.attachments())
+        try:
+            study = prepare(source.written, source.locate, notices, analyses=analyses)
+        except InputError:
+            # A key may be left to the sweep alone. It then takes its first value.
+            if sweep is None or (completed := sweep.completed_case()) is None:
+                raise
+            study = prepare(completed, source.locate, notices, analyses=analyses)
+    return Case(source, study, sweep, identity)
+
+
+def run_case(
+    case: Case,
+    folder: Path | None,
+    *,
+    plots: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    report: Report = lambda *_: None,
+) -> tuple[Results, list[Exception]]:
+    """The results, saved if there is a folder, and the exceptions of the analyses that failed."""
+    if jobs is not None:
+        count("jobs", jobs)
+    with ExitStack() as stack:
+        stage = stack.enter_context(staging(folder)) if folder else None
+        with located(str(case.source.path)):
+            stores = _stores(case.study, stage) if stage else {}
+        running = None
+        if case.sweep:
+            from yamada.case.sweeps.running import running_sweep
+
+            # Started first, so that workers are busy while the case as written is solved here.
+            running = stack.enter_context(running_sweep(case.sweep, case.source, folder, jobs, scheduler))
+        results, failures = solve(case.study, report, stores)
+        _refuse_if_nothing_came(case, results, failures)
+        results = replace(results, inputs=case.source.written, fingerprint=case.fingerprint)
+        if running:
+            results = running.added_to(results, report)
+        if stage:
+            report("writing the results", 0.0)
+            stage.commit(results, plots=plots)
+        if running and not results.errors:
+            running.memory.forget()
+    return results, failures
+
+
+def _refuse_if_nothing_came(case: Case, results: Results, failures: list[Exception]) -> None:
+    """Bad input that shows only in solving must not cost the earlier results for nothing."""
+    if failures and sum(isinstance(one, InputError) for one in failures) == len(case.study.analyses):
+        raise InputError("\n".join(f"{case.source.path}: {error}" for error in results.errors))
+
+
+def _stores(study: Study, stage: Staging) -> dict[str, FieldStore]:
+    """Asked for together, so that fields that would not fit the disk are refused before any is solved."""
+    elements = len(study.section.mesh.triangles)
+    paths = (analysis for analysis in study.analyses if analysis.steps)
+    return {path.place: stage.fields(path.name, elements=elements, steps=path.steps) for path in paths}

@@ -1,0 +1,238 @@
+"""Every key of the case file, and what it holds."""
+
+import inspect
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from yamada.case.numbers import DECIMAL_MARKS
+from yamada.case.quantities import degrees, quantity
+from yamada.case.readers import (
+    Choice,
+    ListOf,
+    Named,
+    Quantity,
+    Reader,
+    Row,
+    Several,
+    Table,
+    Tables,
+    Value,
+    flag,
+    folded,
+    text,
+)
+from yamada.case.spellings import simple_name
+from yamada.errors import InputError, count, located
+from yamada.geometry import shapes
+from yamada.units import (
+    DEFAULT_UNITS,
+    DIMENSIONS,
+    FORCE,
+    FORCES,
+    LENGTH,
+    LINE_LOAD,
+    METRES,
+    MOMENT,
+    NEWTONS,
+    NUMBER,
+    STRAINS,
+    STRESS,
+    Units,
+)
+
+SOURCES = ("shape", "profile", "file", "plates", "parts")
+"""The keys that say what a section is; it has exactly one."""
+
+
+class Alternative(NamedTuple):
+    """One of the listed values of a fixed force."""
+
+    written: str
+    value: float | str
+
+
+class Force(Quantity):
+    """A force, or a share of the capacity such as "-30%", which stays text until there is a section."""
+
+    def read(self, key: str, value: Any, units: Units) -> float | str:
+        if isinstance(value, str) and value.rstrip().endswith("%"):
+            return f"{100 * quantity(key, value, NUMBER, units):.12g}%"
+        return super().read(key, value, units)
+
+
+@dataclass
+class ForceOrFamily(Reader):
+    force: Force
+
+    def read(self, key: str, value: Any, units: Units) -> float | str | list[Alternative]:
+        if not isinstance(value, list):
+            return self.force.read(key, value, units)
+        if not value:
+            raise InputError(f"{key} is an empty list. Give at least one value.")
+        values = [self.force.read(key, one, units) for one in value]
+        written = (one.strip() if isinstance(one, str) else f"{one:.12g}" for one in value)
+        return list(map(Alternative, written, values))
+
+
+class Station(Reader):
+    def read(self, key: str, value: Any, units: Units) -> float | str:
+        return "end" if folded(str(value)) == "end" else quantity(key, value, LENGTH, units)
+
+
+class Geometry(Table):
+    """A section or a part: `keys`, and those of the one source that it names."""
+
+    def fitted(self, value: Tables) -> Table:
+        given = {folded(key): entry for key, entry in value.items()}
+        sources = [source for source in SOURCES if source in given and source in self.keys]
+        if len(sources) > 1:
+            raise InputError(f"{' and '.join(sources)} each describe the section. Keep one of them.")
+        if sources == ["shape"]:
+            shape = _shape(SHAPE.read("shape", given["shape"], DEFAULT_UNITS))
+            return Table({**shape.keys, **self.keys}, shape.required)
+        if sources == ["file"]:
+            return Table({**self.keys, "unit": LENGTH_UNIT, "layer": LAYERS})
+        if sources:
+            return self
+        # With the source misspelt or missing, the keys that go with it are not the fault.
+        dimensions = {key: one for name in shapes.SHAPES for key, one in _shape(name).keys.items()}
+        return Table({**self.keys, **dimensions, "unit": LENGTH_UNIT, "layer": LAYERS})
+
+
+def _shape(name: str) -> Table:
+    parameters = inspect.signature(shapes.SHAPES[name]).parameters
+    special: dict[str, Reader] = {
+        **dict.fromkeys(shapes.DIMENSIONLESS, PLAIN),
+        "points": POINTS,
+        "holes": ListOf(POINTS),
+        "sides": WHOLE,
+    }
+    required = [key for key, parameter in parameters.items() if parameter.default is parameter.empty]
+    return Table({key: special.get(key, DISTANCE) for key in parameters}, required)
+
+
+TEXT = Value(text)
+LAYERS = Value(lambda key, value: [text(key, one) for one in (value if isinstance(value, list) else [value])])
+WORD = Value(lambda key, value: text(key, value).strip().lower())
+WHOLE = Value(lambda key, value: count(key, quantity(key, value, NUMBER, DEFAULT_UNITS)))
+PLAIN = Quantity(NUMBER)
+DISTANCE = Quantity(LENGTH)
+POSITION = Row("[x, y]", (DISTANCE, DISTANCE))
+POINTS = ListOf(Row("each point as [x, y] or [x, y, bulge]", (DISTANCE, DISTANCE, PLAIN), optional=1))
+SHAPE = Choice(tuple(shapes.SHAPES))
+LENGTH_UNIT = Value(lambda key, value: simple_name(text(key, value), METRES))
+UNITS = Table(
+    {"length": LENGTH_UNIT, "force": Value(lambda key, value: simple_name(text(key, value), NEWTONS))}
+)
+EACH_FORCE = {name: Force(DIMENSIONS[name]) for name in FORCES}
+
+MATERIAL = Table(
+    {
+        "E": Quantity(STRESS),
+        "nu": PLAIN,
+        "G": Quantity(STRESS),
+        "fy": Quantity(STRESS),
+        "tangent_modulus": Quantity(STRESS),
+        "hardening": WORD,
+        "curve": ListOf(Row("each point as [strain, stress]", (PLAIN, Quantity(STRESS)))),
+        "criterion": WORD,
+    },
+    required=("E", "fy"),
+)
+
+PLATE = Table(
+    {"from": POSITION, "to": POSITION, "thickness": DISTANCE, "material": TEXT},
+    required=("from", "to", "thickness"),
+)
+_ANY_GEOMETRY = {
+    "shape": SHAPE,
+    "profile": TEXT,
+    "file": TEXT,
+    "plates": Several("plate", PLATE),
+    "material": TEXT,
+}
+PART = Geometry({**_ANY_GEOMETRY, "rotate": Value(degrees), "at": POSITION, "cut": Value(flag)})
+SECTION = Geometry({**_ANY_GEOMETRY, "parts": Several("part", PART)})
+
+STAGE = Table(
+    {
+        **{name: Quantity(DIMENSIONS[name]) for name in STRAINS},
+        **EACH_FORCE,
+        "steps": WHOLE,
+        "times_yield": PLAIN,
+    }
+)
+PATH = Table(
+    {"name": TEXT, "model": WORD, "repeat": WHOLE, "stages": Several("stage", STAGE)}, required=("stages",)
+)
+
+INTERACTION = Table(
+    {
+        "name": TEXT,
+        "axes": ListOf(Choice(FORCES)),
+        "fixed": Table({name: ForceOrFamily(force) for name, force in EACH_FORCE.items()}),
+        "tolerance": PLAIN,
+    },
+    required=("axes",),
+)
+
+TABLE_OPTIONS = {
+    "columns": Table(dict.fromkeys((*FORCES, "name"), TEXT)),
+    "ignore": ListOf(TEXT),
+    "units": UNITS,
+    "decimal": Choice(DECIMAL_MARKS),
+    "sheet": TEXT,
+}
+CHECK = Table(
+    {
+        "name": TEXT,
+        "tolerance": PLAIN,
+        "loads": Several("load", Table({"name": TEXT, **EACH_FORCE})),
+        "table": TEXT,
+        **TABLE_OPTIONS,
+    }
+)
+
+MEMBER_LOAD = Table(
+    {
+        **dict.fromkeys(("at", "from", "to"), Station()),
+        "P": Quantity(FORCE),
+        "T": Quantity(MOMENT),
+        "q": Quantity(LINE_LOAD),
+    }
+)
+MEMBER = Table(
+    {
+        "name": TEXT,
+        "points": POINTS,
+        "supports": Several("support", Table({"at": Station(), "type": WORD}, required=("at", "type"))),
+        "loads": Several("load", MEMBER_LOAD),
+        "tolerance": PLAIN,
+    },
+    required=("points", "supports", "loads"),
+)
+
+CASE = Table(
+    {
+        "title": TEXT,
+        "units": UNITS,
+        "material": MATERIAL,
+        "materials": Named(MATERIAL),
+        "section": SECTION,
+        "mesh": Table({"elements": WHOLE, "size": DISTANCE}),
+        "residual": Table({"pattern": WORD}, required=("pattern",)),
+        "path": Several("path", PATH),
+        "interaction": Several("interaction", INTERACTION),
+        "check": Several("check", CHECK),
+        "member": Several("member", MEMBER),
+        "sweep": Value(lambda key, value: value),
+    }
+)
+
+
+def read_tables(written: Tables) -> Tables:
+    """A case's tables with their keys spelt as the schema does, plain numbers, and `units` as Units."""
+    spelt = CASE.spelt_keys(written)
+    with located("units"):
+        units = Units(**UNITS.read_keys(spelt.get("units", {}), DEFAULT_UNITS))
+    return {**CASE.read_keys(spelt, units), "units": units}

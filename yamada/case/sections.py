@@ -1,0 +1,125 @@
+"""Build the Section that a case describes."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import yamada as ym
+from yamada.analysis.section import Section
+from yamada.case.readers import Tables
+from yamada.case.schema import SOURCES
+from yamada.errors import InputError, did_you_mean, located, warn
+from yamada.geometry import shapes
+from yamada.geometry.outline import Outline
+from yamada.materials.material import Material
+from yamada.meshing.mesh import Mesh
+from yamada.units import LENGTH, STRESS, Units
+
+Locate = Callable[[str], Path]
+
+_PLACING = ("material", "rotate", "at", "cut")
+_LIKELY_YIELD_STRAINS = (2e-5, 0.08)
+_LIKELY_MODULI = (1e8, 1.3e12)
+"""In pascals: from soft plastics to diamond."""
+
+
+def build_section(tables: Tables, locate: Locate) -> Section:
+    units = tables["units"]
+    if "section" not in tables:
+        raise InputError("there is no [section]. Add one; `yamada new` writes a case to start from.")
+    materials = _materials(tables)
+    with located("section"):
+        materials = _as_used(materials, tables["section"])
+        geometry = _geometry(tables["section"], units, locate)
+    return Section(
+        geometry,
+        materials[""] if list(materials) == [""] else materials,
+        **tables.get("mesh", {}),
+        residual=tables.get("residual", {}).get("pattern"),
+        units=units,
+    )
+
+
+def _materials(tables: Tables) -> dict[str, Material]:
+    given = {**({"": tables["material"]} if "material" in tables else {}), **tables.get("materials", {})}
+    if not given:
+        raise InputError("there is no material. Add [material] with E, nu and fy.")
+    materials = {}
+    for name, keys in given.items():
+        place = f"materials.{name}" if name else "material"
+        with located(place):
+            materials[name] = Material(**keys)
+        _warn_of_slips(place, materials[name], tables["units"])
+    return materials
+
+
+def _warn_of_slips(place: str, material: Material, units: Units) -> None:
+    modulus, strength = (f"{value:g} {units.label(STRESS)}" for value in (material.E, material.fy))
+    remedy = 'Check the units, or write them, as in E = "210 GPa" and fy = "355 MPa".'
+    strain, pascals = material.fy / material.E, material.E * units.in_si(STRESS)
+    if not _LIKELY_YIELD_STRAINS[0] <= strain <= _LIKELY_YIELD_STRAINS[1]:
+        warn(f"{place}: E = {modulus} with fy = {strength} means yield at a strain of {strain:.3g}. {remedy}")
+    elif not _LIKELY_MODULI[0] <= pascals <= _LIKELY_MODULI[1]:
+        warn(f"{place}: E = {modulus} is {pascals / 1e9:.3g} GPa, unlike any building material. {remedy}")
+
+
+def _as_used(materials: dict[str, Material], section: Tables) -> dict[str, Material]:
+    """With the section's own material first, as that is the one that unnamed regions take."""
+    names = [name for name in materials if name]
+    for name in _named_materials(section):
+        if name not in materials:
+            offer = did_you_mean(name, names) if names else f"Add [materials.{name}]."
+            raise InputError(f'material = "{name}" is not given. {offer}')
+    first = section.get("material", next(iter(materials)))
+    is_plain = "material" not in section and not any(_named_materials(section))
+    if is_plain and len(materials) > 1 and not _is_mesh(section.get("file")):
+        warn(
+            "Several materials are given and the section names none, so all of it is of the first. "
+            'Add material = "NAME" to the section or to its parts.'
+        )
+    return {first: materials[first], **materials}
+
+
+def _named_materials(table: Tables) -> Iterator[str]:
+    if "material" in table:
+        yield table["material"]
+    for inner in (*table.get("parts", ()), *table.get("plates", ())):
+        yield from _named_materials(inner)
+
+
+def _is_mesh(file: str | None) -> bool:
+    return file is not None and not file.lower().endswith((".dxf", ".dwg"))
+
+
+def _geometry(table: Tables, units: Units, locate: Locate) -> Outline | Mesh:
+    if "shape" in table:
+        dimensions = {key: value for key, value in table.items() if key not in ("shape", *_PLACING)}
+        return shapes.SHAPES[table["shape"]](**dimensions)
+    if "profile" in table:
+        return ym.profile(table["profile"], unit=units.length)
+    if "file" in table:
+        return _from_file(table, units, locate(table["file"]))
+    if "plates" in table:
+        return ym.plates(table["plates"])
+    if "parts" in table:
+        return ym.built_up([_part(n, part, units, locate) for n, part in enumerate(table["parts"], 1)])
+    raise InputError(f"nothing says what it is. Give one of {', '.join(SOURCES)}.")
+
+
+def _from_file(table: Tables, units: Units, path: Path) -> Outline | Mesh:
+    if not _is_mesh(table["file"]):
+        return ym.read_dxf(path, unit=units.length, drawing_unit=table.get("unit"), layer=table.get("layer"))
+    if "layer" in table:
+        raise InputError("layer is for drawings, and this file is a mesh. Remove it.")
+    with located("unit"):
+        own_units = Units(length=table.get("unit", units.length))
+    return ym.read_mesh(path, scale=own_units.in_si(LENGTH) / units.in_si(LENGTH))
+
+
+def _part(number: int, table: Tables, units: Units, locate: Locate) -> "ym.Part":
+    with located(f"part {number}"):
+        geometry = _geometry(table, units, locate)
+        if isinstance(geometry, Mesh):
+            from yamada.meshing.outlines import outline_of
+
+            geometry = outline_of(geometry)
+        return ym.Part(geometry, **{key: table[key] for key in _PLACING if key in table})

@@ -1,0 +1,69 @@
+"""A case as it was written, and the files that it names."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from yamada.case.document import parse_toml
+from yamada.case.files import decode, locate, read_bytes
+from yamada.case.readers import Tables, folded
+from yamada.case.schema import CASE
+from yamada.errors import InputError, located
+from yamada.version import __version__
+
+
+@dataclass(frozen=True)
+class Attachment:
+    """A file that a case reads. It travels with a sweep's variants, so that workers need no shared disk."""
+
+    name: str
+    content: bytes
+    digest: str
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    written: Tables
+
+    def locate(self, name: str) -> Path:
+        return locate(name, self.path.parent)
+
+    def attachments(self) -> dict[str, Attachment]:
+        """By the name that the case uses. A file that cannot be read is reported where it is needed."""
+        found = {}
+        for name in dict.fromkeys(file_names(self.written)):
+            try:
+                path = self.locate(name)
+                content = read_bytes(path)
+            except InputError:
+                continue
+            found[name] = Attachment(path.name, content, hashlib.sha256(content).hexdigest())
+        return found
+
+
+def read_source(path: Path) -> Source:
+    with located(str(path)):
+        written = parse_toml(decode(read_bytes(path), "The case file"))
+        return Source(path, CASE.spelt_keys(written))
+
+
+def file_names(value: Any, key: str = "") -> Iterator[str]:
+    """The files that these tables name, in a sweep's lists too."""
+    if isinstance(value, dict):
+        for inner_key, inner in value.items():
+            yield from file_names(inner, inner_key)
+    elif isinstance(value, list):
+        for inner in value:
+            yield from file_names(inner, key)
+    elif isinstance(value, str) and folded(key.rpartition(".")[2]) in ("file", "table"):
+        yield value
+
+
+def fingerprint(written: Tables, attachments: Mapping[str, Attachment]) -> str:
+    """A hash of all that a result depends on: the tables, the files that they name, and the version."""
+    digests = [attachments[name].digest if name in attachments else None for name in file_names(written)]
+    return hashlib.sha256(json.dumps([__version__, written, digests], default=str).encode()).hexdigest()

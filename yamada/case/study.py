@@ -1,0 +1,69 @@
+"""One section and its analyses: check all the input, then solve each analysis in turn."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from yamada.analysis.results import FieldStore, Results
+from yamada.analysis.section import Section
+from yamada.case.analyses import Analysis, plan_analyses
+from yamada.case.faults import describe
+from yamada.case.notices import Notices
+from yamada.case.readers import Tables
+from yamada.case.schema import read_tables
+from yamada.case.sections import Locate, build_section
+from yamada.errors import located
+
+Report = Callable[[str, float], None]
+"""Told what is being worked on, and the share of it that is done."""
+
+
+@dataclass(frozen=True)
+class Study:
+    title: str
+    section: Section
+    analyses: list[Analysis]
+    notices: Notices
+
+
+def prepare(written: Tables, locate: Locate, notices: Notices, *, analyses: bool = True) -> Study:
+    """Raises InputError for whatever can be found wrong without a long analysis."""
+    with notices.gathering():
+        tables = read_tables(written)
+        section = build_section(tables, locate)
+        with located("mesh"):
+            _ = section.mesh
+        # Asked for here, so that the section's warnings are not put down to an analysis.
+        with located("section"):
+            _ = section.properties
+    planned = plan_analyses(tables, section, locate, notices) if analyses else []
+    return Study(tables.get("title", ""), section, planned, notices)
+
+
+def solve(study: Study, report: Report, stores: Mapping[str, FieldStore]) -> tuple[Results, list[Exception]]:
+    """The results, and what went wrong. A failed analysis keeps what had converged, and stops no other."""
+    found: dict[str, dict[str, Any]] = {"path": {}, "interaction": {}, "check": {}, "member": {}}
+    errors, failures = [], []
+    for analysis in study.analyses:
+        report(analysis.place, 0.0)
+        try:
+            with study.notices.gathering(analysis.place):
+                result = analysis.solve(partial(report, analysis.place), stores.get(analysis.place))
+        except Exception as error:
+            result = getattr(error, "partial", None)
+            errors.append(f"{analysis.place}: {describe(error)}")
+            failures.append(error)
+        if result is not None:
+            found[analysis.kind][analysis.name] = result
+    results = Results(
+        study.section,
+        title=study.title,
+        paths=found["path"],
+        interactions=found["interaction"],
+        checks=found["check"],
+        members=found["member"],
+        warnings=study.notices.messages,
+        errors=tuple(errors),
+    )
+    return results, failures

@@ -1,0 +1,1 @@
+"""Sweeps: every combination of values, on local cores or on a cluster."""

@@ -1,0 +1,88 @@
+"""Solve variants on a Dask cluster. Each carries its own files, so the machines need no shared disk."""
+
+import itertools
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from yamada.case.readers import Tables
+from yamada.case.source import Attachment
+from yamada.case.sweeps.processes import Outcomes, Variant, Workers
+from yamada.errors import InputError
+from yamada.version import __version__
+
+_SECONDS_TO_ANSWER = 4
+_SECONDS_FOR_A_WORKER = 30
+_IN_FLIGHT = 5000
+
+# A Dask worker runs tasks on threads, and gmsh is not thread-safe: each thread hands over to a process.
+_WORKERS = Workers()
+
+
+@contextmanager
+def on_cluster(keys: Iterable[str], variant_of: Callable[[str], Variant], address: str) -> Iterator[Outcomes]:
+    """Connects on entry, so that a wrong address is found before any analysis."""
+    with _connect(address) as client:
+        try:
+            client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
+        except TimeoutError:
+            raise InputError(
+                f"the scheduler at {address} has no workers. Start some with `dask worker {address}`."
+            ) from None
+        yield _outcomes(client, iter(keys), variant_of)
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('a scheduler needs Dask. Install it with: pip install "dask[distributed]"') from None
+    try:
+        return Client(address, timeout=_SECONDS_TO_ANSWER, set_as_default=False)
+    except (OSError, ValueError, TypeError):
+        raise InputError(
+            f'no scheduler answers at "{address}". Start one with `dask scheduler` and give the address that '
+            "it prints, such as tcp://HOST:8786; or leave out the scheduler to use this machine's cores."
+        ) from None
+
+
+def _outcomes(client: Any, keys: Iterator[str], variant_of: Callable[[str], Variant]) -> Outcomes:
+    from distributed import as_completed
+
+    sent: dict[str, Any] = {}
+    waiting = {}
+    finished = as_completed(loop=client.loop)
+
+    def submit(key: str) -> None:
+        written, attachments = variant_of(key)
+        # A task, not scattered data: it is sent once, and survives the loss of the worker that holds it.
+        for name in attachments.keys() - sent.keys():
+            sent[name] = client.submit(_same, attachments[name], pure=False)
+        files = {name: sent[name] for name in attachments}
+        future = client.submit(_solve, __version__, json.dumps(written), files, pure=False)
+        waiting[future.key] = key
+        finished.add(future)
+
+    for key in itertools.islice(keys, _IN_FLIGHT):
+        submit(key)
+    for future in finished:
+        try:
+            entry = future.result()
+        except Exception as error:
+            entry = {"error": f"the cluster did not solve it ({type(error).__name__}: {error})."}
+        yield waiting.pop(future.key), entry
+        for key in itertools.islice(keys, 1):
+            submit(key)
+
+
+def _same(attachment: Attachment) -> Attachment:
+    return attachment
+
+
+def _solve(version: str, written: str, attachments: Mapping[str, Attachment]) -> Tables:
+    if version != __version__:
+        return {
+            "error": f"a worker has Yamada {__version__}, not {version}. Install the same on all machines."
+        }
+    return _WORKERS.solve((json.loads(written), attachments))

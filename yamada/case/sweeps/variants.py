@@ -1,0 +1,174 @@
+"""The [sweep] table: which keys vary, and the case that each combination of their values gives."""
+
+import copy
+import itertools
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from yamada.case.readers import Named, Reader, Several, Table, Tables, UnknownKeyError, spelling
+from yamada.case.schema import CASE
+from yamada.errors import InputError, did_you_mean, located
+from yamada.limits import MAX_SWEEP_VARIANTS
+
+Address = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    base: Tables
+    """The case without its [sweep]."""
+    lists: Mapping[str, list[Any]]
+    addresses: Mapping[str, Address]
+
+    @property
+    def size(self) -> int:
+        return math.prod(map(len, self.lists.values()))
+
+    def combinations(self) -> Iterator[Tables]:
+        """The last key varies fastest."""
+        for values in itertools.product(*self.lists.values()):
+            yield dict(zip(self.lists, values, strict=True))
+
+    def variant(self, values: Tables) -> Tables:
+        tables = copy.deepcopy(self.base)
+        for key, value in values.items():
+            *way, last = self.addresses[key]
+            holder: Any = tables
+            for step in way:
+                holder = holder[step] if isinstance(step, int) else holder.setdefault(step, {})
+            holder[last] = value
+        return tables
+
+    def completed_case(self) -> Tables | None:
+        """The case with the first value of each key that it leaves out; None if it leaves out none."""
+        absent = {k: v[0] for k, v in self.lists.items() if not _has(self.base, self.addresses[k])}
+        return self.variant(absent) if absent else None
+
+
+def read_sweep(written: Tables) -> Sweep | None:
+    if "sweep" not in written:
+        return None
+    base = {key: value for key, value in written.items() if key != "sweep"}
+    with located("sweep"):
+        if not isinstance(written["sweep"], dict) or not written["sweep"]:
+            raise InputError('nothing varies. Under [sweep], give lists such as "material.nu" = [0.3, 0.4].')
+        lists = {}
+        addresses: dict[str, Address] = {}
+        for key, values in _dotted(written["sweep"]):
+            with located(f'"{key}"'):
+                lists[key] = _checked_values(values)
+                addresses[key] = _new_address(key, base, addresses)
+        sweep = Sweep(base, lists, addresses)
+        if sweep.size > MAX_SWEEP_VARIANTS:
+            raise InputError(
+                f"{sweep.size:,} variants are past the limit of {MAX_SWEEP_VARIANTS:,}. Shorten the lists."
+            )
+        _refuse_unknown_keys(sweep)
+    return sweep
+
+
+def _dotted(table: Tables, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Without quotes, TOML reads a dotted key as tables inside tables."""
+    for key, value in table.items():
+        if isinstance(value, dict) and value:
+            yield from _dotted(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _checked_values(values: Any) -> list[Any]:
+    if not isinstance(values, list) or not values:
+        problem = "the list is empty" if values == [] else "this is not a list"
+        raise InputError(f"{problem}. Give the values to try, such as [0.3, 0.4].")
+    try:
+        json.dumps(values, allow_nan=False)
+    except (TypeError, ValueError):
+        raise InputError("a value is a date or is not finite. Give numbers or text.") from None
+    return values
+
+
+def _new_address(key: str, base: Tables, others: Mapping[str, Address]) -> Address:
+    address = tuple(_steps(key.split("."), CASE, base))
+    if address[0] == "sweep":
+        raise InputError("a sweep cannot vary itself. Remove this key.")
+    for other, its in others.items():
+        if address[: len(its)] == its[: len(address)]:
+            raise InputError(f'"{other}" sets the same value. Keep one of them.')
+    return address
+
+
+def _steps(words: list[str], reader: Reader | None, value: Any) -> Iterator[str | int]:
+    """The keys and list positions that a dotted key leads through."""
+    while words:
+        step: str | int
+        if isinstance(reader, Several):
+            step, used = _item(words, value or [], reader.label)
+            reader, value = reader.table, value[step]
+        elif isinstance(reader, Named):
+            step, used = _by_name(words, list(value or {})) or _no_such(words[0], list(value or {}))
+            reader, value = reader.table, value[step]
+        elif isinstance(reader, Table):
+            # An unknown last word is judged later, as a shape's keys depend on what else is swept.
+            keys = reader.fitted(value or {}).keys
+            step, used = spelling(words[0], keys) or words[0], 1
+            if step not in keys and len(words) > 1:
+                _no_such(words[0], list(keys))
+            reader, value = keys.get(step), (value or {}).get(step)
+        else:
+            step, used = _position(words[0], value), 1
+            reader, value = None, value[step]
+        yield step
+        words = words[used:]
+
+
+def _item(words: list[str], items: list[Tables], label: str) -> tuple[int, int]:
+    """The position of the item that the first words name, and how many words that took."""
+    names = [str(item.get("name", "")) for item in items]
+    if named := _by_name(words, names):
+        return names.index(named[0]), named[1]
+    if not items:
+        raise InputError(f"the case has no {label}. Add one for the sweep to vary.")
+    if words[0].isdecimal():
+        return _position(words[0], items), 1
+    offer = f" {did_you_mean(words[0], filter(None, names))}" if any(names) else ""
+    raise InputError(f'no {label} is named "{words[0]}". Give its name, or its number from 1.{offer}')
+
+
+def _by_name(words: list[str], names: list[str]) -> tuple[str, int] | None:
+    """A name may itself hold dots."""
+    starts = ((".".join(words[:used]), used) for used in range(len(words), 0, -1))
+    return next((start for start in starts if start[0] in names), None)
+
+
+def _position(word: str, items: Any) -> int:
+    if not isinstance(items, list):
+        raise InputError(f'there is nothing called "{word}" inside this key. Remove that part.')
+    if not word.isdecimal() or not 1 <= int(word) <= len(items):
+        raise InputError(f'there is no item "{word}". Items are numbered from 1, here to {len(items)}.')
+    return int(word) - 1
+
+
+def _no_such(word: str, known: list[str]) -> tuple[str, int]:
+    offer = did_you_mean(word, known) if known else "Add it to the case."
+    raise InputError(f'"{word}" is not in the case. {offer}')
+
+
+def _has(value: Any, address: Address) -> bool:
+    for step in address:
+        if isinstance(step, str) and step not in value:
+            return False
+        value = value[step]
+    return True
+
+
+def _refuse_unknown_keys(sweep: Sweep) -> None:
+    """An unknown key spoils every variant, so it is bad input. A bad value fails only its own."""
+    try:
+        CASE.spelt_keys(sweep.variant(next(sweep.combinations())))
+    except UnknownKeyError:
+        raise
+    except InputError:
+        pass
