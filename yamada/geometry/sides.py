@@ -10,6 +10,9 @@ from yamada.arrays import Array, Indices, Mask
 from yamada.geometry.arcs import as_complex, as_points
 from yamada.geometry.outline import Loop
 
+STRAIGHT = 1e-7
+"""A smaller bulge is only rounding."""
+
 
 def runs(counts: Indices) -> tuple[Indices, Indices]:
     """For runs of these lengths laid end to end: the run of each place, and the place within that run."""
@@ -47,6 +50,13 @@ class Sides:
         start = as_complex(vertices)
         ring, _ = runs(np.array([len(loop) for loop in loops]))
         return cls(start, start[following(ring)], vertices[:, 2])
+
+    @classmethod
+    def through(cls, start: Array, middle: Array, end: Array) -> "Sides":
+        """The arcs through three points each."""
+        # The chords to and from any point of an arc turn by half its sweep.
+        bulge = np.tan(np.angle((end - middle) * (middle - start).conj()) / 2)
+        return cls(start, end, np.where(np.abs(bulge) < STRAIGHT, 0, bulge))
 
     def __len__(self) -> int:
         return len(self.start)

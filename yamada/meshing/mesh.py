@@ -17,9 +17,6 @@ SIDES = np.array([[0, 1, 3], [1, 2, 4], [2, 0, 5]])
 QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
 """The four 3-node triangles that make up an element."""
 
-STRAIGHT = 1e-5
-"""A smaller bulge is the rounding of a file's coordinates."""
-
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
@@ -73,7 +70,5 @@ class Mesh:
         own = np.repeat(self.groups, 3)
         edge = (self.neighbours < 0) | (self.groups[self.neighbours] != own)
         start, end, middle = as_complex(self.nodes)[self.sides[edge]].T
-        # The chords to and from any point of an arc turn by half its sweep.
-        bulge = np.tan(np.angle((end - middle) * (middle - start).conj()) / 2)
-        sides = Sides(start, end, np.where(np.abs(bulge) < STRAIGHT, 0, bulge))
+        sides = Sides.through(start, middle, end)
         return Outline(regions_of(sides, own[edge], self.group_names, complex(*self.origin)))

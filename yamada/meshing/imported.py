@@ -1,0 +1,106 @@
+"""Meshes from files, as 6-node triangles."""
+
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from yamada.arrays import Array, Indices
+from yamada.errors import InputError, located, positive, warn
+from yamada.geometry.arcs import as_complex, as_points
+from yamada.limits import MAX_ELEMENTS, MAX_FILE_BYTES
+from yamada.meshing.faults import Faults
+from yamada.meshing.formats.abaqus import read_abaqus
+from yamada.meshing.formats.by_meshio import read_gmsh, read_vtk
+from yamada.meshing.formats.cells import Cells
+from yamada.meshing.formats.nastran import read_nastran
+from yamada.meshing.mesh import Mesh
+from yamada.meshing.quadratic import apart_at_points, with_middles
+from yamada.meshing.splitting import as_triangles
+
+READERS = {".msh": read_gmsh, ".inp": read_abaqus, ".vtu": read_vtk, ".vtk": read_vtk}
+READERS |= dict.fromkeys((".bdf", ".nas", ".fem", ".dat"), read_nastran)
+
+
+def read_mesh(path: str | PathLike[str], *, scale: float = 1.0) -> Mesh:
+    """A gmsh, Abaqus, Nastran or VTK mesh of triangles and quadrilaterals, its lengths times `scale`.
+
+    Each group of elements names a material.
+    """
+    scale, path = positive("scale", scale), Path(path)
+    with located(path.name):
+        cells = _read(path)
+        used = _used_points(cells)
+        flat = _in_plane(cells.points, used)
+        origin = (flat[used].min(axis=0) + flat[used].max(axis=0)) / 2
+        points = as_complex(flat - origin)
+        corners, middles, cell, groups, names = as_triangles(points, cells.blocks)
+        _within_limit(len(corners))
+
+        faults = Faults(complex(*origin))
+        clockwise = faults.check_corners(points, corners, cell, groups)
+        corners[clockwise], middles[clockwise] = corners[clockwise][:, [0, 2, 1]], middles[clockwise, ::-1]
+        nodes, triangles = with_middles(points, corners)
+        given = ~np.isnan(middles)
+        nodes[triangles[:, 3:][given]] = middles[given]
+        nodes, triangles = apart_at_points(nodes, triangles)
+        faults.check_mesh(Mesh(as_points(nodes), triangles, origin, groups, names))
+    return Mesh(as_points(nodes) * scale, triangles, origin * scale, groups, names)
+
+
+def _read(path: Path) -> Cells:
+    reader = READERS.get(path.suffix.lower())
+    if reader is None:
+        raise InputError(f"this kind of file is not read as a mesh. Save it as one of {', '.join(READERS)}.")
+    try:
+        if not path.is_file():
+            raise InputError(f"there is no such file in {path.parent}. Check its name and folder.")
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(
+                f"the file is past the limit of {MAX_FILE_BYTES // 10**6} MB. Make a coarser mesh."
+            )
+        cells = reader(path)
+    except OSError as error:
+        raise InputError(f"the file cannot be read: {error.strerror}.") from error
+    if not any(len(block.nodes) for block in cells.blocks):
+        raise InputError(
+            "the file holds no triangles or quadrilaterals. Mesh the section's surface in 2D and export "
+            "those elements; gmsh saves only those of physical groups, if there are any."
+        )
+    return cells
+
+
+def _within_limit(triangles: int) -> None:
+    if triangles > MAX_ELEMENTS:
+        raise InputError(
+            f"the mesh makes {triangles:,} triangles, past the limit of {MAX_ELEMENTS:,} elements. "
+            "Make a coarser one."
+        )
+
+
+def _used_points(cells: Cells) -> Indices:
+    used = np.unique(np.concatenate([block.nodes.ravel().astype(int) for block in cells.blocks]))
+    if used[0] < 0 or used[-1] >= len(cells.points):
+        raise InputError("an element uses a node that the file does not give. Export the mesh again.")
+    if not (np.abs(cells.points[used]) < 1e30).all():
+        raise InputError("a node has a coordinate that is not a finite number. Export the mesh again.")
+    # A few spare nodes are usual: the centres of arcs, say.
+    spare = len(cells.points) - len(used)
+    if spare > 0.05 * len(used) + 4:
+        warn(f"{spare} nodes of the mesh are in no element. Check that the file holds the whole section.")
+    return used
+
+
+def _in_plane(points: Array, used: Indices) -> Array:
+    """[point, xy]: the two coordinates that vary."""
+    extent = np.ptp(points[used], axis=0)
+    normal = 2 - int(extent[::-1].argmin())
+    if extent[normal] > 1e-5 * extent.max():
+        raise InputError(
+            "this is a 3D mesh: it does not lie in a plane of constant x, y or z. "
+            "Give the flat cross-section alone, in one of those planes."
+        )
+    if normal != 2:
+        across = "yx"[normal]
+        warn(f"The mesh lies in the {across}–z plane. Its {across} is taken as x, and its z as y.")
+    return np.delete(points, normal, axis=1)
