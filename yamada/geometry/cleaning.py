@@ -44,12 +44,17 @@ def cleaned(loop: Loop, name: str) -> Loop:
             "of numbers. Move it nearer to (0, 0), or use a handier unit."
         )
     loop = _without_repeats(arcs.limit_sweep(loop), size, name)
-    if len(loop) < 2 or (len(loop) == 2 and not loop[:, 2].any()):
-        raise InputError(f"{name} encloses no area. Give three points or more, or two with a bulge.")
+    if len(loop) < 2 or _is_one_line(loop):
+        raise InputError(f"{name} encloses no area. Give three points not in line, or two with a bulge.")
     loop = _without_needless_vertices(arcs.oriented(loop))
     # A skew direction has no ties, which rounding could break either way.
     first = np.argmin((loop[:, :2] - loop[0, :2]) @ [0.5772, 1])
     return np.roll(loop, -first, axis=0)
+
+
+def _is_one_line(loop: Loop) -> bool:
+    widths = np.linalg.svd(loop[:, :2] - loop[0, :2], compute_uv=False)
+    return widths[1] <= _STRAIGHT * widths[0] and np.abs(loop[:, 2]).max() < _STRAIGHT
 
 
 def _without_repeats(loop: Loop, size: float, name: str) -> Loop:
@@ -80,11 +85,13 @@ def _without_needless_vertices(loop: Loop) -> Loop:
     sweeps, lengths = arcs.sweeps(loop), arcs.lengths(loop)
     sweeps[np.abs(sweeps) < _STRAIGHT] = 0
     curvatures = sweeps / lengths
-    kinks = np.abs(leaving - np.roll(arriving, 1)) > _STRAIGHT
-    changes = np.abs(curvatures - np.roll(curvatures, 1)) > _STRAIGHT * np.abs(curvatures)
+    # Straight sides get less slack: many slight kinks may add up to a curve.
+    slack = np.where(sweeps, 1e-6, _STRAIGHT) + rounding(loop) / np.minimum(lengths, np.roll(lengths, 1))
+    kinks = np.abs(leaving - np.roll(arriving, 1)) > np.minimum(slack, 1e-5)
+    changes = np.abs(curvatures - np.roll(curvatures, 1)) > 1e-6 * np.abs(curvatures)
     needed = np.flatnonzero(kinks | changes)
     if len(needed) < 2:
-        if abs(sweeps.sum() - 2 * np.pi) > 1e-6:
+        if abs(sweeps.sum() - 2 * np.pi) > 1e-4:
             return loop
         centre = arcs.as_points(arcs.as_complex(loop[0]) + 1j * leaving[0] / curvatures[0])
         return arcs.ring(1 / curvatures[0]) + np.append(centre, 0)

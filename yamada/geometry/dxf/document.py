@@ -81,10 +81,19 @@ def _parse(file: Path, content: bytes, *, marked: bool) -> Any:
     except Exception as error:
         fault = str(error).strip().rstrip(".") or type(error).__name__
     try:
-        drawing, _ = recover.read(io.BytesIO(b"\n".join(content.strip().splitlines()) + b"\n"))
+        lines = content.strip().splitlines()
+        _require_numbers(lines)
+        drawing, _ = recover.read(io.BytesIO(b"\n".join(lines) + b"\n"))
         if not len(drawing.modelspace()):
             raise ValueError
     except Exception as error:
         raise InputError(f"the drawing is damaged ({fault}). Export it again as DXF.") from error
     warn(f"{file.name}: the drawing is faulty ({fault}), and was repaired. Check the section's picture.")
     return drawing
+
+
+def _require_numbers(lines: list[bytes]) -> None:
+    """A repair may mend the file's structure, but must not guess at a coordinate."""
+    for code, value in zip(lines[::2], lines[1::2], strict=False):
+        if 10 <= int(code) < 100 or 210 <= int(code) < 240:
+            float(value)

@@ -30,6 +30,15 @@ def facing_ends(network: Network) -> tuple[Indices, Array]:
     return pairs, np.hypot(*(points[:, 0] - points[:, 1]).T)
 
 
+def gap_partners(network: Network, widest: float) -> Indices:
+    """[node]: the node across a gap of up to `widest`, or -1."""
+    pairs, widths = facing_ends(network)
+    at = network.ends.ravel()[pairs[widths <= widest]]
+    partners = np.full(len(network.nodes), -1)
+    partners[at] = at[:, ::-1]
+    return partners
+
+
 def close_gaps(network: Network, widest: float) -> tuple[Network, Indices, Array]:
     """The network with its gaps up to `widest` closed, a node at each of them, and their widths.
 

@@ -8,7 +8,7 @@ from yamada.arrays import Array, Indices, Mask
 from yamada.errors import InputError
 from yamada.geometry import arcs
 from yamada.geometry.cleaning import extent, place, rounding
-from yamada.geometry.dxf.gaps import close_gaps
+from yamada.geometry.dxf.gaps import close_gaps, gap_partners
 from yamada.geometry.dxf.network import Chain, Network, distinct, runs, snapped, split_at_nodes, unjoined
 from yamada.geometry.dxf.strays import open_at, refuse_open_outlines
 from yamada.geometry.outline import Loop
@@ -38,7 +38,8 @@ def join(paths: list[Array]) -> Joined:
     raw = unjoined(paths)
     size, tolerance = _scales(raw)
     sides, moved = snapped(raw, tolerance)
-    pieces, side_of = split_at_nodes(sides, tolerance)
+    partners = gap_partners(distinct(sides, tolerance)[0], WIDEST_GAP * size)
+    pieces, side_of = split_at_nodes(sides, tolerance, partners)
     edges, edge_of, forward = distinct(pieces, tolerance)
 
     closed = _closed_paths(pieces, edges, Chain(edge_of, forward), tolerance)

@@ -116,9 +116,14 @@ def snapped(network: Network, tolerance: float) -> tuple[Network, Array]:
     return joined.only(joined.ends[:, 0] != joined.ends[:, 1]), np.hypot(*(nodes[clusters] - network.nodes).T)
 
 
-def split_at_nodes(network: Network, tolerance: float) -> tuple[Network, Indices]:
-    """Each edge cut at the nodes that lie on it, and [new edge]: the edge that it is a piece of."""
+def split_at_nodes(network: Network, tolerance: float, partners: Indices) -> tuple[Network, Indices]:
+    """Each edge cut at the nodes that lie on it, and [new edge]: the edge that it is a piece of.
+
+    A node that just overshoots its partner, in `partners` [node], does not cut that partner's edge.
+    """
     edges, nodes, shares = _nodes_on_edges(network, tolerance)
+    cuts = (network.ends[edges] != partners[nodes, None]).all(axis=1)
+    edges, nodes, shares = edges[cuts], nodes[cuts], shares[cuts]
     count = len(network.ends)
     edges = np.concatenate([edges, np.repeat(np.arange(count), 2)])
     nodes = np.concatenate([nodes, network.ends.ravel()])

@@ -7,7 +7,7 @@ import numpy as np
 from yamada.arrays import Array, Indices
 from yamada.errors import InputError
 from yamada.geometry import arcs
-from yamada.geometry.cleaning import place
+from yamada.geometry.cleaning import extent, place
 from yamada.geometry.dxf.gaps import facing_ends
 from yamada.geometry.dxf.network import Network
 from yamada.geometry.outline import Loop
@@ -45,6 +45,8 @@ def refuse_open_outlines(strays: Network, loops: list[Loop], loop_at: Indices, s
                 raise open_at(path[0], path[-1], size)
             raise open_at(*max(inner, key=lambda gap: np.hypot(*(gap[0] - gap[1]))), size)
         _refuse_a_wall(path, [loops[at] for at in set(loop_at[visits[[0, -1]]]) if at >= 0], size)
+    if loops and len(strays.ends):
+        _refuse_a_fence(strays, max(loops, key=extent), size)
     if not loops:
         ends = f", only loose lines, such as at {place(linked.path(chains[0])[0], size)}" if chains else ""
         raise InputError(f"there is no closed outline{ends}. Draw the whole edge of the section.")
@@ -83,3 +85,22 @@ def _refuse_a_wall(path: Array, touched: list[Loop], size: float) -> None:
             f"a line runs from one outline at {place(path[0], size)} to another at {place(path[-1], size)}. "
             "If it bounds material, draw that part as a closed polyline; otherwise delete it."
         )
+
+
+def _refuse_a_fence(strays: Network, loop: Loop, size: float) -> None:
+    """Lines on most sides of the largest loop are likely a broken outline, of which that loop is a hole."""
+    import shapely
+
+    lines = shapely.linestrings(strays.nodes[strays.ends])
+    polygon = shapely.polygons(arcs.flatten(loop, 1e-4 * size))
+    shapely.prepare(polygon)
+    outside = ~shapely.intersects(polygon, lines)
+    centre = arcs.bounds(loop).mean(axis=0)
+    reach = 2 * np.abs(strays.nodes - centre).max() * np.exp(2j * np.pi * (np.arange(64) + 0.5) / 64)
+    rays = shapely.linestrings(centre + arcs.as_points(np.outer(reach, [0, 1])))
+    blocked = np.unique(shapely.STRtree(lines[outside]).query(rays, "intersects")[0])
+    if len(blocked) > 0.75 * len(rays):
+        fence = strays.only(outside)
+        pairs, widths = facing_ends(fence)
+        ends = fence.ends.ravel()[pairs[np.argmax(widths)]] if len(pairs) else fence.ends[0]
+        raise open_at(fence.nodes[ends[0]], fence.nodes[ends[1]], size)
