@@ -8,11 +8,12 @@ import numpy as np
 
 from yamada.analysis.elastic_search import first_to_yield
 from yamada.analysis.elastic_shear import ShearFields, solve_shear, stress_points
-from yamada.analysis.rim import SHARP, as_pairs, trace_rim
+from yamada.analysis.rim import SHARP, trace_rim
 from yamada.arrays import Array
 from yamada.errors import warn
 from yamada.fem.basis import INTERIOR_6, Quadrature
 from yamada.fem.body import Body
+from yamada.geometry.arcs import as_points
 
 NOISE = 1e-6
 """A smaller share of its natural scale is taken for a zero that symmetry demands."""
@@ -106,7 +107,7 @@ class Elastic:
         order = np.lexsort((ends.imag, ends.real, turns))
         ends = ends[order[turns[order] < -SHARP]]
         first_mentions = np.sort(np.unique(ends, return_index=True)[1])
-        return as_pairs(ends[first_mentions]) + self.body.centroid
+        return as_points(ends[first_mentions]) + self.body.centroid
 
     def first_yield(
         self,

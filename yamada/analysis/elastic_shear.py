@@ -9,11 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yamada.analysis.rim import SHARP, Rim, as_pairs, side_slopes, side_values, trace_rim
+from yamada.analysis.rim import SHARP, Rim, side_slopes, side_values, trace_rim
 from yamada.arrays import Array, Indices
 from yamada.fem.basis import AT_NODES, Quadrature
 from yamada.fem.body import Body
 from yamada.fem.sparse import SparseSystem
+from yamada.geometry.arcs import as_complex, as_points
 
 GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 """Where, along a side, the slope of a quadratic is most accurate."""
@@ -48,10 +49,10 @@ class ShearFields:
 def solve_shear(body: Body, rule: Quadrature) -> ShearFields:
     triangles, pieces = body.mesh.triangles, body.mesh.pieces
     axial, shear = (rule.weights * body.per_element(name)[:, None] for name in ("E", "G"))
-    points = rule.points[..., 0] + 1j * rule.points[..., 1]
+    points = as_complex(rule.points)
     middles = _piece_means(points.real, axial, pieces) + 1j * _piece_means(points.imag, axial, pieces)
     poisson = float(axial.sum() / (2 * shear.sum()) - 1)
-    arms = as_pairs(points - middles[:, None])
+    arms = as_points(points - middles[:, None])
 
     gradients = rule.gradients.reshape(len(triangles), -1, 6)
     weights = np.repeat(shear, 2, axis=1)[..., None]
@@ -130,7 +131,7 @@ def stress_points(body: Body, fields: ShearFields) -> tuple[Array, Indices, Arra
     sets = zip(_on_boundary(body, fields, rim), _inside(body, fields, rim), strict=True)
     points, elements, strains = (np.concatenate(pair) for pair in sets)
     stresses = strains @ fields.per_force * body.per_element("G")[elements, None]
-    return as_pairs(points), elements, np.stack([stresses.real, stresses.imag], axis=1)
+    return as_points(points), elements, np.stack([stresses.real, stresses.imag], axis=1)
 
 
 def _on_boundary(body: Body, fields: ShearFields, rim: Rim) -> tuple[Array, Indices, Array]:
@@ -176,7 +177,7 @@ def _inside(body: Body, fields: ShearFields, rim: Rim) -> tuple[Array, Indices, 
     _, first, place, counts = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
     means = np.column_stack([np.bincount(place, column) / counts for column in slopes.reshape(-1, 6).T])
     nodes, elements = triangles.ravel()[first], first // 6
-    points = body.nodes[nodes] @ np.array([1, 1j])
+    points = as_complex(body.nodes[nodes])
     strains = means[:, :3] + 1j * means[:, 3:] + _drift(points, fields.middles[elements], fields.poisson)
     inner = ~np.isin(nodes, rim.nodes)
     return points[inner], elements[inner], strains[inner]

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from yamada.arrays import Array, Indices
+from yamada.geometry.arcs import as_complex
 from yamada.meshing.mesh import Mesh
 
 SHARP = np.radians(20)
@@ -46,7 +47,7 @@ def trace_rim(mesh: Mesh, nodes: Array, regions: Array | None = None) -> Rim:
     if regions is not None:
         on_rim = on_rim | (regions[across] != np.repeat(regions, 3))
     rows = np.flatnonzero(on_rim)
-    points = nodes[:, 0] + 1j * nodes[:, 1]
+    points = as_complex(nodes)
 
     # Going round the end node, element by element, finds the right side even where the rim touches itself.
     arriving, leaving = rows.copy(), rows.copy()
@@ -72,8 +73,3 @@ def side_values(along: Array) -> Array:
 def side_slopes(along: Array) -> Array:
     """[(start, end, middle), point]: the derivatives of `side_values`."""
     return np.array([4 * along - 3, 4 * along - 1, 4 - 8 * along])
-
-
-def as_pairs(points: Array) -> Array:
-    """[..., xy] from complex numbers."""
-    return np.stack([points.real, points.imag], axis=-1)

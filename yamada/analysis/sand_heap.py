@@ -14,8 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from yamada.analysis.rim import Rim, as_pairs, trace_rim
+from yamada.analysis.rim import Rim, trace_rim
 from yamada.arrays import Array, Indices
+from yamada.geometry.arcs import as_points
 from yamada.meshing.mesh import Mesh
 
 TOLERANCE = 2e-5
@@ -60,7 +61,7 @@ class Arcs:
     def tree(self) -> Any:
         from scipy.spatial import KDTree
 
-        return KDTree(as_pairs(self.middles))
+        return KDTree(as_points(self.middles))
 
     def at(self, arc: Indices, share: Array) -> tuple[Array, Array]:
         """Points and normals, at a share from −1/2 to 1/2 along each arc."""
@@ -70,7 +71,7 @@ class Arcs:
 
     def near(self, centres: Array, radii: Array) -> tuple[Indices, Indices]:
         """Pairs of a circle and an arc, among them every arc that reaches into the circle."""
-        found = self.tree.query_ball_point(as_pairs(centres), radii + self.lengths.max() / 2)
+        found = self.tree.query_ball_point(as_points(centres), radii + self.lengths.max() / 2)
         counts = np.fromiter(map(len, found), int, len(found))
         return np.repeat(np.arange(len(found)), counts), np.fromiter(chain.from_iterable(found), int)
 

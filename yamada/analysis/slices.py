@@ -51,6 +51,15 @@ class Slices:
         level, stretch, t = self._cuts(levels)
         return np.bincount(level, self.signs[stretch] * _at(self.x[:, stretch], t), len(levels))
 
+    def offset_below(self, level: float, weights: Array) -> float:
+        """∫ w x dA below a level."""
+        ends = (self.tops <= level).astype(float)
+        _, stretch, cuts = self._cuts(np.array([level]))
+        ends[stretch] = cuts
+        t = ends * _NODES[:, None]
+        strips = _WEIGHTS @ (_at(self.x, t) ** 2 / 2 * (self.y[1] + 2 * self.y[2] * t)) * ends
+        return float(strips @ (weights[self.materials] * self.signs))
+
     def halving_level(self, weights: Array) -> float:
         """The level with half of ∫ w dA below it. Where that is a gap between pieces, the gap's middle."""
         low, high = np.full(2, self.bottoms.min()), np.full(2, self.tops.max())
@@ -64,7 +73,11 @@ class Slices:
 
     def _cuts(self, levels: Array) -> tuple[Indices, Indices, Array]:
         """Each level with each stretch that it cuts, and the t of the cut."""
-        level, stretch = np.nonzero((self.bottoms <= levels[:, None]) & (levels[:, None] < self.tops))
+        order = np.argsort(levels)
+        first, last = np.searchsorted(levels[order], [self.bottoms, self.tops])
+        counts = np.maximum(last - first, 0)
+        stretch = np.repeat(np.arange(len(counts)), counts)
+        level = order[np.arange(len(stretch)) + (first + counts - np.cumsum(counts))[stretch]]
         bottom, slope, curve = self.y[:, stretch]
         rise = levels[level] - bottom
         divisor = slope + np.sqrt(np.maximum(slope**2 + 4 * curve * rise, 0))
