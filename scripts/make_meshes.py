@@ -28,7 +28,7 @@ def write_gmsh(
 
 
 def coarse_square() -> None:
-    """20 × 20 in 200 triangles, whose diagonals point at the centre so that the mesh has the bar's symmetry."""
+    """20 × 20 in 200 triangles, whose diagonals point at the centre to keep the bar's symmetry."""
     points, quads = grid(np.linspace(-10, 10, 11), np.linspace(-10, 10, 11))
     falling = points[quads, :2].mean(axis=1).prod(axis=1) < 0
     quads[falling] = np.roll(quads[falling], 1, axis=1)

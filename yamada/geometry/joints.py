@@ -74,7 +74,7 @@ def _mitre(arms: list[_Arm]) -> list[Region]:
 
 
 def _running_through(arms: list[_Arm]) -> Iterator[Region]:
-    """A plate that runs straight through a joint keeps its own material there, as a flange does over a web."""
+    """A plate that runs straight through a joint keeps its material there, as a flange does over a web."""
     if len({arm.plate.material for arm in arms}) == 1:
         return
     for arm in arms:

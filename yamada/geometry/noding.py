@@ -90,20 +90,20 @@ def _touches(sides: Sides, one: Indices, other: Indices, tolerance: float) -> tu
 
 def _crossings(sides: Sides, one: Indices, other: Indices, tolerance: float) -> tuple[Indices, Array]:
     """Sides, and the points where others cross or graze them."""
-    points = _circles_meet(sides[one], sides[other], tolerance).ravel()
+    ends = np.column_stack([sides.start, sides.end])
+    shared = (ends[one, :, None] == ends[other, None, :]).sum(axis=(1, 2))
+    one, other, joined = one[shared < 2], other[shared < 2], shared[shared < 2] == 1
+    # Sides that leave a point together and cross again, however slightly, must be cut there, or they tangle.
+    points = _circles_meet(sides[one], sides[other], np.where(joined, 0, tolerance)).ravel()
     found = np.isfinite(points)
     one, other, points = np.tile(one, 2)[found], np.tile(other, 2)[found], points[found]
     first, second = sides[one], sides[other]
     met = _within(first, points, tolerance) & _within(second, points, tolerance)
-    for share, end in ((0, first.start), (1, first.end)):
-        # Sides that leave a shared end together have not met again until they have parted.
-        between = first.at((share + first.share_of(points)) / 2)
-        together = np.abs(second.nearest(between) - between) <= tolerance
-        met &= ~(together & ((end == second.start) | (end == second.end)))
+    met &= np.abs(np.hstack([ends[one], ends[other]]) - points[:, None]).min(axis=1) > tolerance
     return np.append(one[met], other[met]), np.tile(points[met], 2)
 
 
-def _circles_meet(first: Sides, second: Sides, tolerance: float) -> Array:
+def _circles_meet(first: Sides, second: Sides, tolerance: Array) -> Array:
     """[2, pair]: where the whole circles or lines meet, or nan. A graze counts once.
 
     The first is m + t u / (1 − i k u / 2), with middle m, tangent t and curvature k. On the second,
@@ -138,7 +138,7 @@ def _cut(sides: Sides, side: Indices, points: Array) -> tuple[Sides, Indices]:
 
 
 def coinciding(sides: Sides, tolerance: float) -> tuple[Indices, Indices]:
-    """[side]: the first of the noded sides that lie on this one, and 1 or -1 as it runs the same way or not."""
+    """[side]: the first of the noded sides on this one, and 1 or -1 as it runs the same way or not."""
     _, vertex = np.unique(np.append(sides.start, sides.end), return_inverse=True)
     start, end = vertex.reshape(2, -1)
     way = np.where(start < end, 1, -1)

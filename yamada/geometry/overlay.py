@@ -85,7 +85,7 @@ def overlay(layers: Sequence[Layer], *, bonding: float = 0) -> tuple[tuple[Regio
 def _painted(
     pieces: Sides, region_of: Indices, cuts: Array, tolerance: float
 ) -> tuple[Sides, Indices, list[int]]:
-    """The distinct sides; the region [(left, right), side] that shows, or -1; the cuts that remove something."""
+    """The distinct sides; the region [(left, right), side] that shows, or -1; the cuts that bite."""
     first, way = coinciding(pieces, tolerance)
     distinct, side = np.unique(first, return_inverse=True)
     sides = pieces[distinct]

@@ -1,6 +1,6 @@
 """One mesh at given sizes, refined along the boundary until every curved element is sound."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,9 @@ from yamada.meshing.sizing import Sizes
 
 SOUND_JACOBIAN = 0.2
 """As a share of the straight-sided triangle's."""
-REPAIRS = 10
+SLIGHT = 1e-5
+"""An arc that rises less, as a share of the section's size, may be made straight: refining mends no cusp."""
+REPAIRS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,15 +33,13 @@ class Draft:
 
 def draft_mesh(sizes: Sizes) -> Draft:
     rim = rim_of(sizes)
-    for repair in range(REPAIRS + 1):
+    for _ in range(REPAIRS + 1):
         faulty = _crossing_links(rim)
         if not len(faulty):
             filling = fill(sizes, rim, layer_lines(sizes, rim)) or fill(sizes, rim, NO_LINES)
             if filling is None:
                 raise InputError("gmsh could not mesh the outline. Check that its holes lie inside it.")
-            draft = _curved(rim, filling)
-            # Refining may not mend a sliver, so in the end any positive Jacobian will do.
-            faulty = _distorted_links(draft, rim, SOUND_JACOBIAN if repair < 3 else 0)
+            draft, faulty = _mended(_curved(rim, filling), rim)
             if not len(faulty):
                 return draft
         place = rim.on(rim.boundary.exact, rim.middle_share)[faulty[0]] + complex(*rim.boundary.origin)
@@ -77,32 +77,25 @@ def _curved(rim: Rim, filling: Filling) -> Draft:
     bulges = np.tan(exact.sweep[rim.side] * (rim.middle_share - rim.share) / 2)
     middles = (points[links[:, 0]] + points[links[:, 1]]) / 2 - 0.5j * bulges * chords
     nodes[triangles[:, 3:][link >= 0]] = middles[link[link >= 0]]
-    cusps = links[(rim.share == 0) & (rim.boundary.turn[rim.side] ** 2 > (np.pi - 0.05) ** 2), 0]
-    return Draft(_eased(nodes, triangles, cusps), triangles, filling.region, link)
+    return Draft(nodes, triangles, filling.region, link)
 
 
-def _eased(nodes: Array, triangles: Indices, cusps: Indices) -> Array:
-    """At a cusp the true Jacobian is zero, however fine the mesh. There the arcs are flattened a little."""
-    tips = np.isin(triangles[:, :3], cusps)
-    elements = triangles[tips.any(axis=1)]
-    at_tip = np.where(tips[tips.any(axis=1)], jacobian_ratios(nodes[elements])[:, :3], 1).min(axis=1)
-    kept = np.ones(len(nodes))
-    share = 0.7 / np.maximum(1 - at_tip, 0.7)
-    np.minimum.at(kept, elements[:, 3:], share[:, None])
-    chords = (nodes[elements[:, :3]] + nodes[elements[:, [1, 2, 0]]]) / 2
-    nodes = nodes.copy()
-    nodes[elements[:, 3:]] -= (1 - kept[elements[:, 3:]]) * (nodes[elements[:, 3:]] - chords)
-    return nodes
-
-
-def _distorted_links(draft: Draft, rim: Rim, least: float) -> Indices:
-    """Links at or next to an element whose Jacobian falls to `least`."""
-    nodes = draft.nodes[draft.triangles]
-    flat = doubled_areas(nodes[:, :3]) <= 0
+def _mended(draft: Draft, rim: Rim) -> tuple[Draft, Indices]:
+    """The draft with the slightest arcs of distorted elements made straight, and the links still to halve."""
+    nodes = draft.nodes.copy()
+    flat = doubled_areas(nodes[draft.triangles[:, :3]]) <= 0
     if flat.any():
         middles = rim.on(rim.boundary.exact, rim.middle_share)
-        return np.unique([np.abs(middles - centre).argmin() for centre in nodes[flat].mean(axis=1)[:100]])
-    on_rim = np.flatnonzero((draft.link >= 0).any(axis=1))
-    links = draft.link[on_rim[jacobian_ratios(nodes[on_rim]).min(axis=1) <= least]]
-    links = np.unique(links[links >= 0])
-    return links[rim.boundary.exact.bulge[rim.side[links]] != 0]
+        centres = nodes[draft.triangles[flat][:100]].mean(axis=1)
+        return draft, np.unique(np.abs(middles - centres[:, None]).argmin(axis=1))
+
+    on_rim = (draft.link >= 0).any(axis=1)
+    elements, link = draft.triangles[on_rim], draft.link[on_rim]
+    chords = (nodes[elements[:, :3]] + nodes[elements[:, [1, 2, 0]]]) / 2
+    while True:
+        distorted = jacobian_ratios(nodes[elements]).min(axis=1, keepdims=True) < SOUND_JACOBIAN
+        rise = np.abs(nodes[elements[:, 3:]] - chords) * distorted
+        slight = (rise > 0) & (rise < SLIGHT * rim.boundary.scale)
+        if not slight.any():
+            return replace(draft, nodes=nodes), np.unique(link[rise > 0])
+        nodes[elements[:, 3:][slight]] = chords[slight]

@@ -29,7 +29,7 @@ class Faults:
     origin: complex
 
     def check_corners(self, points: Array, corners: Indices, cell: Indices, groups: Indices) -> Mask:
-        """[element]: those that run clockwise. Whole surfaces may; a lone element among others is inverted."""
+        """[element]: those that run clockwise. Whole surfaces may; a lone element is inverted."""
         at = points[corners]
         areas, centres = doubled_areas(at), at.mean(axis=1)
         self._refuse(FLAT, centres[np.abs(areas) <= 1e-10 * np.abs(at - centres[:, None]).max(axis=1) ** 2])

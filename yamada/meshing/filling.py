@@ -77,7 +77,7 @@ def _meshed(points: Array, borders: list[Border], sizes: Sizes | None) -> tuple[
 
 
 def _in_layers(points: Array, corners: Indices, bases: Indices, depth: Array) -> Mask:
-    """[element]: those that stand on one of `bases` [base, 2], are no deeper than its layer, and lean little."""
+    """[element]: those that stand on one of `bases` [base, 2], are one layer deep, and lean little."""
     ahead, apex = np.roll(corners, -1, axis=1), np.roll(corners, 1, axis=1)
     base = places_in(side_keys(*bases.T), side_keys(corners, ahead))
     chord, layer = points[ahead] - points[corners], np.append(depth, 0)[base]

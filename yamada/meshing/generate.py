@@ -31,7 +31,7 @@ def generate_mesh(outline: Outline, *, elements: int | None = None, size: float 
         draft = _with_size(boundary, positive("size", size))
     else:
         sizes = default_sizes(boundary)
-        _within_limit(sizes.count(), "its thin walls and small features", "Set elements to fewer.")
+        _within_limit(sizes.count(), "the section's thin walls and small features", "Set elements to fewer.")
         draft = draft_mesh(sizes)
 
     nodes, triangles = apart_at_points(draft.nodes, draft.triangles)
@@ -42,10 +42,8 @@ def generate_mesh(outline: Outline, *, elements: int | None = None, size: float 
 
 def _within_limit(estimate: float, cause: str, remedy: str) -> None:
     if estimate > MAX_ELEMENTS:
-        about = f"{estimate:,.0f}" if estimate < 1e12 else "a million million or more"
-        raise InputError(
-            f"{cause} would give the mesh about {about} elements, past the limit of {MAX_ELEMENTS:,}. {remedy}"
-        )
+        about = f"about {estimate:,.0f}" if estimate < 1e12 else "countless"
+        raise InputError(f"{cause} would make {about} elements, past the limit of {MAX_ELEMENTS:,}. {remedy}")
 
 
 def _with_size(boundary: Boundary, size: float) -> Draft:
@@ -58,7 +56,8 @@ def _with_size(boundary: Boundary, size: float) -> Draft:
 
 
 def _with_elements(boundary: Boundary, elements: int) -> Draft:
-    _within_limit(elements, f"elements = {elements}", "Ask for fewer.")
+    if elements > MAX_ELEMENTS:
+        raise InputError(f"elements = {elements:,} is past the limit of {MAX_ELEMENTS:,}. Ask for fewer.")
     sizes = _fitted(default_sizes(boundary).coarsened, elements)
     drafts, aim = [], float(elements)
     for _ in range(5):

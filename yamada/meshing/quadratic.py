@@ -54,13 +54,12 @@ def apart_at_points(points: Array, triangles: Indices) -> tuple[Array, Indices]:
 
     A point carries no force, but a shared node would.
     """
-    corner = np.arange(3 * len(triangles)).reshape(-1, 3)
     one, other = twin_sides(triangles[:, 3:].ravel())
     nodes = triangles[:, :3].ravel()
-    # Round a node, each side with an element on both hands joins two corners: a single fan leaves at most one over.
+    # Each inner side at a node joins two of its corners, so a single fan leaves at most one over.
     fans = np.bincount(nodes) - np.bincount(nodes[np.append(one, other)], minlength=nodes.max() + 1)
     if fans.max() > 1:
-        after = np.roll(corner, -1, axis=1).ravel()
+        after = np.roll(np.arange(len(nodes)).reshape(-1, 3), -1, axis=1).ravel()
         fan = leaders(len(nodes), np.append(one, after[one]), np.append(after[other], other))
         triangles = np.hstack([len(points) + fan.reshape(-1, 3), triangles[:, 3:]])
         points = np.append(points, points[nodes])

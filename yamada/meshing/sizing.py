@@ -133,7 +133,7 @@ def _on_curved_walls(survey: Survey, layer: Array) -> Array:
 
 
 def _graded(survey: Survey, sizes: Array, growth: float) -> Array:
-    """The largest sizes within `sizes` that grow no faster than `growth` along loops and across interfaces."""
+    """The largest within `sizes` that grow no faster than `growth` along loops, and agree at interfaces."""
     loop = survey.boundary.loop[survey.side]
     firsts = np.flatnonzero(np.diff(loop, prepend=-1))
     lasts = np.append(firsts[1:], len(loop)) - 1

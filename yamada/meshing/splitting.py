@@ -67,7 +67,7 @@ def _once_each(corners: Indices, group: Indices, names: Sequence[str | None]) ->
 
 
 def _split(points: Array, corners: Indices, offsets: Array) -> tuple[Indices, Array, Indices]:
-    """Each quadrilateral cut along the diagonal that leaves its smaller half larger, or the shorter one."""
+    """Each quadrilateral cut along the diagonal over which its flatter half stands higher."""
     at = points[corners]
     sense = np.sign(((at[:, 2] - at[:, 0]).conj() * (at[:, 3] - at[:, 1])).imag)
     ears = np.array([sense * doubled_areas(np.roll(at, -turn, axis=1)[:, :3]) for turn in range(4)])

@@ -94,7 +94,7 @@ def _session(gmsh: ModuleType) -> Iterator[None]:
 
 @contextmanager
 def _sigpipe_kept() -> Iterator[None]:
-    """gmsh leaves SIGPIPE fatal, so a closed socket would kill the process. Python's C calls suit any thread."""
+    """gmsh makes SIGPIPE fatal, so a closed socket would kill us. Python's C calls work in any thread."""
     if not hasattr(signal, "SIGPIPE"):
         yield
         return

@@ -48,7 +48,11 @@ class _Part:
     def cells(self) -> Cells:
         """Grouped by the materials of the sections, or by the element sets if there are no sections."""
         numbers: dict[str | None, list[int]] = {}
-        for key, name in (self.materials or self.spellings).items():
+        # gmsh writes a set for each surface, beside those that its user named.
+        named = {
+            key: name for key, name in self.spellings.items() if not re.fullmatch(r"(SURFACE|LINE)\d+", key)
+        }
+        for key, name in (self.materials or named or self.spellings).items():
             numbers.setdefault(name, []).extend(self.sets.get(key, []))
         grouped = set().union(*numbers.values())
         numbers[None] = [number for number in self.elements if number not in grouped]

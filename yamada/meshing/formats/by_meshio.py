@@ -110,7 +110,7 @@ def _cells(mesh: Any, array: str, names_of: Callable[[int], list[str]]) -> Cells
     for block in mesh.cells:
         if block.dim == 3:
             raise solid_mesh(block.type)
-    blocks = []
+    blocks: list[Block] = []
     for number, block in enumerate(mesh.cells):
         if block.dim < 2:
             continue

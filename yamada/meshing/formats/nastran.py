@@ -54,7 +54,8 @@ def _cards(text: str) -> Iterator[tuple[int, list[str]]]:
         raise cells.cut_short("it has no ENDDATA")
     start = begin.end() if begin else 0
     lines = text[start : end.start() if end else None].splitlines()
-    first, card = 0, []
+    first = 0
+    card: list[str] = []
     for number, whole in enumerate(lines, text.count("\n", 0, start) + 1):
         line = whole.partition("$")[0].expandtabs(8)
         if not line.strip():

@@ -1,0 +1,191 @@
+import math
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import yamada as ym
+from yamada.fem.basis import AT_NODES, INTERIOR_6, quadrature
+from yamada.geometry.arcs import as_complex
+from yamada.geometry.outline import Outline, Region
+from yamada.meshing.generate import generate_mesh
+
+SQUARE = ym.shapes.rectangle(width=20, height=20)
+IPE_300 = ym.shapes.i(height=300, width=150, web=7.1, flange=10.7, root_radius=15)
+IPE_300_AREA = 2 * 150 * 10.7 + 278.6 * 7.1 + (4 - math.pi) * 15**2
+
+
+def area(mesh):
+    return quadrature(mesh.nodes, mesh.triangles, INTERIOR_6).weights.sum()
+
+
+def side_lengths(mesh):
+    start, end, _ = as_complex(mesh.nodes)[mesh.sides].T
+    return np.abs(end - start)
+
+
+def moved(outline, *, scale=1.0, shift=(0, 0)):
+    def loop(given):
+        return given * [scale, scale, 1] + [*shift, 0]
+
+    return Outline(
+        tuple(
+            replace(one, outer=loop(one.outer), holes=tuple(map(loop, one.holes))) for one in outline.regions
+        )
+    )
+
+
+def python(script):
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_a_compact_section_gets_about_two_thousand_elements():
+    assert len(generate_mesh(SQUARE).triangles) == approx(2000, rel=0.05)
+
+
+@pytest.mark.parametrize("elements", [300, 2000, 6000])
+@pytest.mark.parametrize("outline", [SQUARE, IPE_300, ym.shapes.tube(diameter=100, thickness=2)])
+def test_the_number_of_elements_is_met(outline, elements):
+    assert len(generate_mesh(outline, elements=elements).triangles) == approx(elements, rel=0.04)
+
+
+def test_too_few_elements_for_the_outline_is_warned_of():
+    with pytest.warns(ym.YamadaWarning, match="needs more than the 4 elements"):
+        assert area(generate_mesh(IPE_300, elements=4)) == approx(IPE_300_AREA, rel=1e-3)
+
+
+@pytest.mark.parametrize(("outline", "size"), [(SQUARE, 1), (IPE_300, 3)])
+def test_size_is_the_length_of_the_sides(outline, size):
+    assert np.median(side_lengths(generate_mesh(outline, size=size))) == approx(size, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("scale", "shift"), [(1e-3, (0, 0)), (1 / 25.4, (0, 0)), (1, (5.7e8, 5.8e9)), (1e-6, (1e-3, -2e-3))]
+)
+@pytest.mark.parametrize("outline", [ym.shapes.rectangle(width=50, height=100), IPE_300])
+def test_units_and_position_do_not_change_the_mesh(outline, scale, shift):
+    here, there = generate_mesh(outline), generate_mesh(moved(outline, scale=scale, shift=shift))
+    assert np.array_equal(here.triangles, there.triangles)
+    assert there.nodes / scale == approx(here.nodes, abs=2e-6)
+    assert there.origin == approx(shift, abs=1e-6 * scale)
+
+
+def test_middle_nodes_lie_on_arcs_and_elsewhere_on_chords():
+    core = ym.Part(ym.shapes.circle(diameter=12), material="core")
+    mesh = generate_mesh(ym.built_up([ym.shapes.circle(diameter=20), core]), elements=300)
+    start, end, middle = as_complex(mesh.nodes)[mesh.sides].T
+    curved = (mesh.neighbours < 0) | (mesh.groups[mesh.neighbours] != np.repeat(mesh.groups, 3))
+    assert set(np.round(np.abs(middle[curved]), 10)) == {6, 10}
+    assert np.abs(middle - start) == approx(np.abs(middle - end), abs=1e-12)
+    assert middle[~curved] == approx((start + end)[~curved] / 2, abs=1e-14)
+    assert mesh.pieces.max() == 0
+
+
+@pytest.mark.parametrize("thickness", [0.05, 1])
+@pytest.mark.filterwarnings("ignore:The outline needs more")
+def test_a_coarse_mesh_of_a_thin_tube_has_no_inverted_element(thickness):
+    bore = ym.Part(ym.shapes.circle(diameter=100 - 2 * thickness), rotate=13, cut=True)
+    mesh = generate_mesh(ym.built_up([ym.shapes.circle(diameter=100), bore]), elements=30)
+    assert quadrature(mesh.nodes, mesh.triangles, AT_NODES).weights[:, 3:].min() > 0
+    assert quadrature(mesh.nodes, mesh.triangles, INTERIOR_6).weights.min() > 0
+    assert area(mesh) == approx(math.pi * thickness * (100 - thickness), rel=1e-3)
+
+
+def test_the_ridge_of_a_wall_is_a_mesh_line():
+    mesh = generate_mesh(IPE_300)
+    x, y = mesh.nodes[mesh.triangles[:, :3]].transpose(2, 0, 1)
+    in_web = np.abs(y).max(axis=1) < 110
+    assert in_web.sum() > 100
+    assert not ((x.min(axis=1) < -0.01) & (x.max(axis=1) > 0.01))[in_web].any()
+
+
+def test_the_mesh_is_finer_at_a_sharp_inner_corner():
+    mesh = generate_mesh(ym.shapes.polygon(points=[(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)]))
+    at_corner = np.hypot(*(mesh.nodes[mesh.sides[:, 0]] + mesh.origin - 1).T) < 1e-9
+    assert side_lengths(mesh)[at_corner].max() < 0.4 * np.median(side_lengths(mesh))
+
+
+def test_many_short_sides_do_not_refine_the_inside():
+    mesh = generate_mesh(ym.shapes.regular_polygon(sides=1000, diameter=2))
+    assert len(mesh.triangles) < 12_000
+    assert area(mesh) == approx(500 * math.sin(math.pi / 500))
+
+
+def test_pieces_that_touch_at_a_point_share_no_node():
+    mesh = generate_mesh(ym.built_up([SQUARE, ym.Part(SQUARE, at=(20, 20))]), elements=100)
+    assert mesh.pieces.max() == 1
+    assert not np.intersect1d(mesh.triangles[mesh.pieces == 0], mesh.triangles[mesh.pieces == 1]).size
+
+
+def test_a_hole_that_touches_the_outside_leaves_the_ring_open():
+    bore = ym.Part(ym.shapes.circle(diameter=10), at=(5, 0), cut=True)
+    mesh = generate_mesh(ym.built_up([ym.shapes.circle(diameter=20), bore]), elements=400)
+    assert np.sum(np.hypot(*(mesh.nodes + mesh.origin - [10, 0]).T) < 1e-9) == 2
+    assert area(mesh) == approx(75 * math.pi, rel=1e-3)
+
+
+def test_a_side_too_short_to_see_is_passed_over():
+    loop = np.array([[0, 0, 0], [1, 0, 0], [1, 1e-9, 0], [1, 1, 0], [1 - 1.5e-6, 1, 0], [0, 1, 0]])
+    assert area(generate_mesh(Outline((Region(loop),)), elements=100)) == approx(1, rel=1e-5)
+
+
+@pytest.mark.parametrize("choice", [{"elements": 500_001}, {"size": 0.02}, {"size": 1e-300}])
+def test_a_mesh_past_the_limit_is_refused(choice):
+    with pytest.raises(ym.InputError, match="limit of 500,000"):
+        generate_mesh(SQUARE, **choice)
+
+
+def test_an_outline_that_crosses_itself_is_refused_with_the_place():
+    loop = np.array([[0, 0, 0], [4, 0, 0], [1, 3, 0], [3, 3, 0]], float)
+    with pytest.raises(ym.InputError, match=r"near \((1\.99|2\.00|2,)"):
+        generate_mesh(Outline((Region(loop),)), elements=100)
+
+
+def test_threads_get_the_same_mesh():
+    alone = generate_mesh(IPE_300, elements=400)
+    with ThreadPoolExecutor(4) as pool:
+        meshes = list(pool.map(lambda _: generate_mesh(IPE_300, elements=400), range(4)))
+    assert all(np.array_equal(mesh.nodes, alone.nodes) for mesh in meshes)
+
+
+def test_a_callers_gmsh_model_and_options_are_left_alone():
+    import gmsh
+
+    alone = generate_mesh(SQUARE, size=4)
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    try:
+        gmsh.model.add("mine")
+        gmsh.option.setNumber("Mesh.RecombineAll", 1)
+        assert np.array_equal(generate_mesh(SQUARE, size=4).nodes, alone.nodes)
+        assert (gmsh.model.getCurrent(), gmsh.option.getNumber("Mesh.RecombineAll")) == ("mine", 1)
+    finally:
+        gmsh.finalize()
+
+
+def test_the_locale_and_the_signal_handlers_are_left_alone():
+    printed = python("""
+import locale, os, signal, gmsh, yamada as ym
+from yamada.meshing.generate import generate_mesh
+gmsh.initialize(); gmsh.finalize()
+signal.signal(signal.SIGINT, lambda *_: print("interrupt"))
+signal.signal(signal.SIGPIPE, lambda *_: print("pipe"))
+before = locale.setlocale(locale.LC_ALL, "C.UTF-8")
+generate_mesh(ym.shapes.circle(diameter=1), size=0.3)
+signal.raise_signal(signal.SIGINT); signal.raise_signal(signal.SIGPIPE)
+print(locale.setlocale(locale.LC_ALL) == before)
+""")
+    assert printed.split() == ["interrupt", "pipe", "True"]
+
+
+def test_a_missing_system_library_is_explained(monkeypatch, tmp_path):
+    (tmp_path / "gmsh.py").write_text("raise OSError('libGLU.so.1: cannot open shared object file')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "gmsh", raising=False)
+    with pytest.raises(ym.YamadaError, match=r"libGLU.*apt-get install .*libglu1-mesa"):
+        generate_mesh(SQUARE)
