@@ -64,7 +64,7 @@ def test_four_plates_round_a_void_twist_as_a_closed_section():
     outline = built_up(walls)
     assert [(len(region.outer), len(region.holes)) for region in outline.regions] == [(4, 1)]
     bredt = 4 * 100**4 / 400
-    assert ym.Section(outline, STEEL).properties.J == approx(bredt, rel=0.01)
+    assert approx(bredt, rel=0.01) == ym.Section(outline, STEEL).properties.J
 
 
 def test_arcs_stay_arcs():

@@ -41,8 +41,8 @@ def fill(sizes: Sizes, rim: Rim, lines: Lines) -> Filling | None:
     points, corners, patch = _meshed(points, borders, None if layered else sizes)
     region = regions[patch]
     if layered and len(corners):
-        depth = np.append(_layer_on_links(sizes, rim), lines.depth)
-        loose = ~_in_layers(points, corners, np.vstack([links, inner]), depth)
+        depth = np.concatenate([_layer_on_links(sizes, rim), lines.depth, lines.depth])
+        loose = ~_in_layers(points, corners, np.vstack([links, inner, inner[:, ::-1]]), depth)
         borders, of_patch, redone = _loose_patches(corners, region, np.flatnonzero(loose), inner)
         points, added, patch = _meshed(points, borders, sizes)
         corners = np.vstack([np.delete(corners, redone, axis=0), added])
@@ -77,9 +77,9 @@ def _meshed(points: Array, borders: list[Border], sizes: Sizes | None) -> tuple[
 
 
 def _in_layers(points: Array, corners: Indices, bases: Indices, depth: Array) -> Mask:
-    """[element]: those that stand on one of `bases` [base, 2], are one layer deep, and lean little."""
+    """[element]: those to the left of one of `bases` [base, 2] that are one layer deep and lean little."""
     ahead, apex = np.roll(corners, -1, axis=1), np.roll(corners, 1, axis=1)
-    base = places_in(side_keys(*bases.T), side_keys(corners, ahead))
+    base = places_in(bases @ [len(points), 1], corners * len(points) + ahead)
     chord, layer = points[ahead] - points[corners], np.append(depth, 0)[base]
     length = np.abs(chord)
     tip = (points[apex] - (points[ahead] + points[corners]) / 2) * length / chord

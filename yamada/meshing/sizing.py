@@ -20,7 +20,7 @@ SOLID_ELEMENTS = 2000
 """In a compact section."""
 MOST_LAYERS = 8
 """A wall that would have more layers between a face and its ridge counts as solid."""
-LEAST_LAYERS = 2
+LEAST_LAYERS = 3
 LONGEST = 4.0
 """The length of a wall's element over its depth."""
 SIDES_AROUND = 250
