@@ -1,9 +1,25 @@
-"""Names for arrays. Axes always come in the order element, point, component."""
+"""Names and helpers for arrays. Axes always come in the order element, point, component."""
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Indices = NDArray[Any]
 Mask = NDArray[Any]
+
+
+def transformed(vectors: Array, matrix: Array) -> Array:
+    """vectors [..., component] @ matrix, with each component of the result stored in one run of memory.
+
+    That layout makes numpy several times faster on what follows, since the components are so few.
+    """
+    rows = matrix.T @ vectors.reshape(-1, len(matrix)).T
+    return rows.T.reshape(*vectors.shape[:-1], *matrix.shape[1:])
+
+
+def outer(left: Array, right: Array) -> Array:
+    """[..., i, j] from [..., i] and [..., j], stored in the same way."""
+    product = np.moveaxis(left, -1, 0)[:, None] * np.moveaxis(right, -1, 0)
+    return np.moveaxis(product, (0, 1), (-2, -1))

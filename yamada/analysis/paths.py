@@ -6,8 +6,8 @@ import numpy as np
 
 from yamada.analysis.models import MODELS, build_model
 from yamada.analysis.models.midline import check_midline
-from yamada.analysis.recording import Recorder, named_values
-from yamada.analysis.results import FieldStore, FirstYield, PathResult, Progress
+from yamada.analysis.recording import Recorder
+from yamada.analysis.results import FieldStore, PathResult, Progress
 from yamada.analysis.section import Section
 from yamada.analysis.stages import Stage, share_of_capacity
 from yamada.analysis.stepping import Stepper
@@ -50,8 +50,7 @@ def trace(
     recorder.record(0)
     for index, goal in enumerate(goals):
         steps = stages[index % len(stages)].steps
-        change = stepper.begin(goal, steps)
-        recorder.first_yield = recorder.first_yield or _first_yield(stepper, goal, change, steps)
+        stepper.begin(goal, steps)
         for _ in range(steps):
             try:
                 stepper.step()
@@ -63,7 +62,7 @@ def trace(
             recorder.record(index + 1)
             if progress:
                 progress(stepper.time / total)
-    _warn_of_limits(stepper, goals, yielded=recorder.first_yield is not None)
+    _warn_of_limits(stepper, goals)
     return recorder.result(complete=True)
 
 
@@ -144,20 +143,6 @@ def _goal(section: Section, stage: Stage, last: Goal, stepper: Stepper) -> Goal:
     return Goal(free, values)
 
 
-def _first_yield(stepper: Stepper, goal: Goal, change: Array, steps: int) -> FirstYield | None:
-    """First yield in a stage that starts elastic, where everything is linear until then."""
-    if not change.any():
-        return None
-    share, (x, y) = stepper.model.first_yield(stepper.state.unknowns, change)
-    if share > 1 + 1e-9:
-        return None
-    share = min(share, 1.0)
-    strains = stepper.strains + share * change[-len(goal.free) :]
-    asked = (1 - share) * stepper.forces + share * goal.values
-    forces = np.where(goal.free, asked, stepper.solver.elastic_stiffness @ strains)
-    return FirstYield(float(x), float(y), step=stepper.time + share * steps, **named_values(strains, forces))
-
-
 def _explain(section: Section, stepper: Stepper, goal: Goal, runaway: bool) -> str:
     def listed(values: Array) -> str:
         names = [FORCES[pair] for pair in pairs]
@@ -181,7 +166,7 @@ def _explain(section: Section, stepper: Stepper, goal: Goal, runaway: bool) -> s
     )
 
 
-def _warn_of_limits(stepper: Stepper, goals: list[Goal], *, yielded: bool) -> None:
+def _warn_of_limits(stepper: Stepper, goals: list[Goal]) -> None:
     plastic_strain = stepper.state.response.history.plastic_strain
     for material, own in stepper.model.mixture.used:
         if plastic_strain[own].max() > hardening_of(material).known_up_to:
@@ -193,6 +178,6 @@ def _warn_of_limits(stepper: Stepper, goals: list[Goal], *, yielded: bool) -> No
         warn(
             f"A strain reaches {stepper.largest_strain:.2g}. The model assumes small strains and no fracture."
         )
-    if yielded:
+    if stepper.first_yield:
         for remark in stepper.model.remarks(np.array([goal.values for goal in goals])):
             warn(remark)

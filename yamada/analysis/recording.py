@@ -6,24 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from yamada.analysis.results import Enclave, FieldStore, FirstYield, PathResult
+from yamada.analysis.results import Enclave, FieldStore, PathResult
 from yamada.analysis.section import Section
-from yamada.analysis.stepping import Stepper
-from yamada.arrays import Array
-from yamada.units import FORCES, STRAINS
-
-
-def named_values(strains: Array, forces: Array) -> dict[str, float]:
-    """By name. A mid-line's shear forces have no named strain."""
-    pairs = [*zip(STRAINS, strains, strict=False), *zip(FORCES, forces, strict=False)]
-    return {name: float(value) + 0.0 for name, value in pairs}
+from yamada.analysis.stepping import Stepper, named_values
 
 
 class Recorder:
     def __init__(self, section: Section, model_name: str, stepper: Stepper, fields: FieldStore) -> None:
         self._section, self._model_name, self._stepper, self._fields = section, model_name, stepper, fields
         self._series: dict[str, list[float]] = defaultdict(list)
-        self.first_yield: FirstYield | None = None
 
     def record(self, stage: int) -> None:
         stepper = self._stepper
@@ -52,8 +43,6 @@ class Recorder:
         series: dict[str, Any] = {name: np.array(values) for name, values in self._series.items()}
         last = len(series["stage"]) - 1
         history, areas = self._stepper.enclaves.summary()
-        # A failed path may have converged part of the way to its next step.
-        first = self.first_yield if self.first_yield and self.first_yield.step <= self._stepper.time else None
         return PathResult(
             self._section,
             self._model_name,
@@ -63,7 +52,7 @@ class Recorder:
             enclaves=np.array([len(step) for step in areas]),
             enclave_areas=areas,
             enclave_history=tuple(_until(last, enclave) for enclave in history if enclave.born <= last),
-            first_yield=first,
+            first_yield=self._stepper.first_yield,
             complete=complete,
             fields=self._fields,
             fibres=model.fibres,

@@ -4,11 +4,19 @@ import numpy as np
 
 from yamada.analysis.enclaves import EnclaveTracker
 from yamada.analysis.models import Model
+from yamada.analysis.results import FirstYield
 from yamada.arrays import Array, Mask
 from yamada.fem.equilibrium import Goal, NoEquilibrium, Solver, State
+from yamada.units import FORCES, STRAINS
 
 # A step is cut down to this share of its stage before it counts as failed.
 SMALLEST_CUT = 1e-3
+
+
+def named_values(strains: Array, forces: Array) -> dict[str, float]:
+    """By name. A mid-line's shear forces have no named strain."""
+    pairs = [*zip(STRAINS, strains, strict=False), *zip(FORCES, forces, strict=False)]
+    return {name: float(value) + 0.0 for name, value in pairs}
 
 
 class Stepper:
@@ -23,6 +31,7 @@ class Stepper:
         self.yielding: Mask = np.zeros(model.residual_stress.shape, bool)
         self.plastic_work = self.largest_strain = 0.0
         self.time = 0.0
+        self.first_yield: FirstYield | None = None
         self._reached = Goal(model.active, np.zeros(model.kinematics.pairs))
 
     @property
@@ -35,14 +44,26 @@ class Stepper:
         measured = self.state.internal[-self.model.kinematics.pairs :]
         return np.where(self._reached.free, self._reached.values, measured)
 
-    def begin(self, goal: Goal, steps: int) -> Array:
-        """Start a stage, and give the change of the unknowns that it makes if nothing flows."""
+    def begin(self, goal: Goal, steps: int) -> None:
+        """Start a stage. Its first step is estimated as elastic, and each later one from the one before."""
         self._start = np.where(goal.free, self.forces, self.strains)
         self._goal, self._steps, self._began = goal, steps, self.time
         change = self.solver.elastic_change(Goal(goal.free, goal.values - self._start))
         self._rate = change / steps
         self._size = 1.0
-        return change
+        self._yield_ahead = None if self.first_yield or not change.any() else self._find_first_yield(change)
+
+    def _find_first_yield(self, change: Array) -> FirstYield | None:
+        """Everything is linear up to first yield, so it does not depend on the steps."""
+        share, (x, y) = self.model.first_yield(self.state.unknowns, change)
+        if share > 1 + 1e-9:
+            return None
+        share, goal = min(share, 1.0), self._goal
+        strains = self.strains + share * change[-len(goal.free) :]
+        asked = (1 - share) * self._start + share * goal.values
+        forces = np.where(goal.free, asked, self.solver.elastic_stiffness @ strains)
+        step = self.time + share * self._steps
+        return FirstYield(float(x), float(y), step=step, **named_values(strains, forces))
 
     def step(self) -> None:
         """Go on to the next requested step, or as far towards it as there is equilibrium."""
@@ -56,7 +77,7 @@ class Stepper:
             goal = Goal(self._goal.free, (1 - share) * self._start + share * self._goal.values)
             estimate = self.state.unknowns + size * self._rate
             try:
-                state = self.solver.equilibrate(estimate, self.state.response.history, goal)
+                state = self.solver.equilibrate(self.state, estimate, goal)
             except NoEquilibrium as failure:
                 runaway |= failure.runaway
                 if size <= min(SMALLEST_CUT * self._steps, 1 / 16):
@@ -69,6 +90,11 @@ class Stepper:
 
     def _commit(self, state: State, goal: Goal, size: float) -> None:
         before, model = self.state.response.history, self.model
+        if self._yield_ahead and self._yield_ahead.step <= self.time + size:
+            self.first_yield, self._yield_ahead = self._yield_ahead, None
+            # The enclaves' births are interpolated between states, and this is where the path bends.
+            unknowns = self.state.unknowns + (self.first_yield.step - self.time) * self._rate
+            self.enclaves.advance(self.first_yield.step, model.elastic_stress(unknowns))
         self.plastic_work += float(
             np.vdot(model.kinematics.weights, model.mixture.plastic_work(before, state.response))
         )

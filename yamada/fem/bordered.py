@@ -25,7 +25,7 @@ class BorderedSystem:
         for field, system in zip(kinematics.fields, self._systems, strict=True):
             system.factorise(field.stiffness(weighted))
         self._free = self._inner + np.flatnonzero(free)
-        columns = kinematics.internal_forces(tangent @ kinematics.border[..., free])
+        columns = kinematics.internal_forces(np.ascontiguousarray(tangent) @ kinematics.border[..., free])
         self._coupling = columns[: self._inner]
         self._follow = self._solve_fields(self._coupling)
         self.schur = columns[self._free] - self._coupling.T @ self._follow

@@ -16,7 +16,10 @@ TOLERANCE = 1e-6
 
 MAX_FACTORISATIONS = 40
 # A factor is kept while each iteration leaves at most this share of the out-of-balance.
-CONTRACTION = 0.5
+CONTRACTION = 0.6
+# It is kept for the next step if it served this one in so few iterations.
+CHEAP_ITERATIONS = 6
+DISTRUST = 0.5
 # This share of the elastic stiffness keeps a fully plastic section's matrix regular. It steers the
 # iterations and is not in the answer.
 STIFFENING = 1e-8
@@ -59,13 +62,14 @@ class Solver:
         shape = (*kinematics.border.shape[:3], kinematics.border.shape[2])
         elasticity = np.broadcast_to(mixture.elasticity[:, None], shape)
         self._system.factorise(elasticity, active)
+        self._reusable_for: Mask | None = None
         self._unit_solutions = np.zeros((kinematics.size, self._pairs))
         self._unit_solutions[:, active] = self._system.unit_solutions()
         self.elastic_stiffness = np.eye(self._pairs)
         self.elastic_stiffness[np.ix_(active, active)] = self._system.schur
 
         E, fy, area = mixture.per_element("E"), mixture.per_element("fy"), kinematics.weights.sum(axis=1)
-        self._stiffening = STIFFENING * E[:, None, None, None] * np.eye(shape[-1])
+        self._stiffening = STIFFENING * E[:, None, None]
         self._runaway_strain = RUNAWAY * (fy / E).max()
         self._scale = 1 / np.sqrt(self._diagonal(E) * (area * fy**2 / E).sum())
 
@@ -91,38 +95,45 @@ class Solver:
         )
         return self._unit_solutions @ strains
 
-    def equilibrate(self, estimate: Array, history: History, goal: Goal) -> State:
-        """The state that meets `goal`, one backward Euler step on from `history`."""
-        unknowns = estimate.copy()
+    def equilibrate(self, last: State, estimate: Array, goal: Goal) -> State:
+        """The state that meets `goal`, one backward Euler step on from the converged state `last`."""
+        history, unknowns = last.response.history, estimate.copy()
         unknowns[-self._pairs :][~goal.free] = goal.values[~goal.free]
         state = self.state(unknowns, history)
         start, residual = state.strain, self._residual(state, goal)
-        error, factorisations, stale = self._error(residual), 0, True
+        runaway = self._runaway_strain + 10 * np.abs(start).max()
+        error, factorisations, uses = self._error(residual), 0, 0
+        stale = self._reusable_for is None or bool((self._reusable_for != goal.free).any())
+        self._reusable_for = None
         secants: list[tuple[Array, Array]] = []
         while not error <= TOLERANCE:
             if stale:
-                factorisations += 1
-                if factorisations > MAX_FACTORISATIONS:
+                if factorisations == MAX_FACTORISATIONS:
                     raise NoEquilibrium(runaway=False)
-                self._factorise(state, goal)
-                secants = []
+                self._factorise(state, last, goal)
+                secants, factorisations, uses = [], factorisations + 1, 0
             moved = self._line_search(state, self._direction(residual, secants), residual, history, goal)
-            if not np.abs(moved.strain - start).max() <= self._runaway(start, history):
+            if not np.abs(moved.strain - start).max() <= runaway:
                 raise NoEquilibrium(runaway=True)
             left = self._residual(moved, goal)
             step, relief = moved.unknowns - state.unknowns, residual - left
             if step @ relief > 0:
                 secants.append((step, relief))
+            # With no fields there is nothing to save, and BFGS would not suit an unsymmetric matrix.
             stale = not self._error(left) <= CONTRACTION * error or not self._kinematics.fields
-            state, residual, error = moved, left, self._error(left)
+            last, state, residual, error, uses = state, moved, left, self._error(left), uses + 1
+        if not stale and uses <= CHEAP_ITERATIONS:
+            self._reusable_for = goal.free
         return state
 
-    def _runaway(self, start: Array, history: History) -> float:
-        return self._runaway_strain + 10 * np.abs(start).max()
-
-    def _factorise(self, state: State, goal: Goal) -> None:
+    def _factorise(self, state: State, previous: State, goal: Goal) -> None:
+        # Where the stress still swings round the yield surface, the consistent tangent is soft in the wrong
+        # direction and Newton's method crawls. The distrust vanishes as the iterations converge.
+        swing = self._mixture.over_yield(state.response.stress - previous.response.stress)
+        tangent = state.response.tangent(np.maximum(1 - DISTRUST * swing, 0))
+        np.einsum("epii->epi", tangent)[:] += self._stiffening
         try:
-            self._system.factorise(state.response.tangent() + self._stiffening, goal.free)
+            self._system.factorise(tangent, goal.free)
         except NotPositiveDefinite:
             raise NoEquilibrium(runaway=False) from None
 
@@ -162,6 +173,8 @@ class Solver:
             else:
                 long, long_slope = length, slope
             # The slope can be nearly a step function, on which the secant alone creeps.
-            share = np.clip(short_slope / (short_slope - long_slope), 0.05, 0.9) if attempt < 2 else 0.5
+            share = (
+                min(max(float(short_slope / (short_slope - long_slope)), 0.05), 0.9) if attempt < 2 else 0.5
+            )
             length = short + share * (long - short) if short or attempt < 2 else long / 10
         return moved

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -35,7 +36,7 @@ class Field:
 
     def stiffness(self, weighted_tangent: Array) -> Array:
         """[element, local, local] from the tangent times area [element, point, component, component]."""
-        own = weighted_tangent[:, :, np.array(self.components)[:, None], self.components]
+        own = np.ascontiguousarray(weighted_tangent[..., np.array(self.components)[:, None], self.components])
         stacked = (len(self.triangles), -1, self.operator.shape[-1])
         return self.operator.reshape(stacked).mT @ (own @ self.operator).reshape(stacked)
 
@@ -60,7 +61,7 @@ class Kinematics:
     def spans(self) -> list[slice]:
         """Where each field's unknowns are."""
         ends = np.cumsum([0] + [field.size for field in self.fields])
-        return [slice(start, end) for start, end in zip(ends[:-1], ends[1:], strict=True)]
+        return [slice(start, end) for start, end in pairwise(ends)]
 
     @cached_property
     def size(self) -> int:
@@ -68,11 +69,13 @@ class Kinematics:
 
     def strain(self, unknowns: Array) -> Array:
         """[element, point, component]"""
-        return (self._to_strain @ unknowns).reshape(self.border.shape[:3])
+        return np.moveaxis((self._to_strain @ unknowns).reshape(-1, *self.weights.shape), 0, -1)
 
     def internal_forces(self, stress: Array) -> Array:
         """[unknown, ...] from [element, point, component, ...]. The border's are the section's forces."""
-        return self._to_forces @ stress.reshape(-1, *stress.shape[3:])
+        return self._to_forces @ np.moveaxis(stress, 2, 0).reshape(
+            self._to_strain.shape[0], *stress.shape[3:]
+        )
 
     @cached_property
     def _to_strain(self) -> csr_array:
@@ -82,11 +85,13 @@ class Kinematics:
     def _to_forces(self) -> csr_array:
         operator = self._to_strain if self.lever_arms is None else self._operator(self.lever_arms)
         transposed = csr_array(operator.T)
-        transposed.data *= np.repeat(self.weights, self.border.shape[2])[transposed.indices]
+        transposed.data *= np.tile(self.weights.ravel(), self.border.shape[2])[transposed.indices]
         return transposed
 
     def _operator(self, border: Array) -> csr_array:
-        rows = np.arange(np.prod(border.shape[:3]), dtype=np.int32).reshape(*border.shape[:3], 1)
+        # Rows go component by component: see arrays.transformed.
+        rows = np.arange(np.prod(border.shape[:3]), dtype=np.int32).reshape(-1, *self.weights.shape, 1)
+        rows = np.moveaxis(rows, 0, 2)
         blocks = [(border, rows, np.arange(self.size - self.pairs, self.size))]
         for field, span in zip(self.fields, self.spans, strict=True):
             columns = np.where(field.unknowns < 0, -1, field.unknowns + span.start)[:, None, None, :]

@@ -69,7 +69,7 @@ def decoupled(tangent: Array) -> Array:
     stiffness that they have when the in-plane strains follow freely. Nothing changes at a point that is
     elastic, or that yields in bending alone or in torsion alone.
     """
-    entry = np.ascontiguousarray(np.moveaxis(tangent, (-2, -1), (0, 1)))
+    entry = np.moveaxis(tangent, (-2, -1), (0, 1)).copy()
     out_of_plane = [AXIAL, *SHEAR]
     order = np.array(IN_PLANE + out_of_plane)
     rows = entry[order[:3, None], order]
@@ -81,7 +81,7 @@ def decoupled(tangent: Array) -> Array:
     lost[0, 0] = 0
     entry[np.ix_(out_of_plane, out_of_plane)] -= lost
     entry[np.ix_(IN_PLANE, SHEAR)] = entry[np.ix_(SHEAR, IN_PLANE)] = 0
-    return np.ascontiguousarray(np.moveaxis(entry, (0, 1), (-2, -1)))
+    return np.moveaxis(entry, (0, 1), (-2, -1))
 
 
 def _anchors(body: Body) -> tuple[Indices, Indices]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from yamada.arrays import Array
+from yamada.arrays import Array, outer, transformed
 from yamada.materials.laws import hardening_of
 from yamada.materials.material import Material
 from yamada.materials.multiplier import plastic_multiplier
@@ -20,35 +20,33 @@ def yield_form(material: Material) -> Array:
 
 
 def respond(material: Material, strain: Array, history: History) -> Response:
-    law, stiffness, form = hardening_of(material), elasticity(material), yield_form(material)
-    trial = (strain - history.rest_strain) @ stiffness
-    relative = trial - history.back_stress
-    squares = relative**2 @ form
-    relaxation = stiffness @ form
-    moduli = relaxation.diagonal() + law.back_modulus
-    increment, flow, slope = plastic_multiplier(
-        [squares[..., 0], squares[..., 1] + squares[..., 2]], list(moduli[:2]), law, history.plastic_strain
+    law, stiffness, form = (
+        hardening_of(material),
+        elasticity(material).diagonal(),
+        yield_form(material).diagonal(),
     )
+    trial = (strain - history.rest_strain) * stiffness
+    relative = trial - history.back_stress if law.back_modulus else trial
+    parts = [relative[..., 0] ** 2, form[1] * (relative[..., 1] ** 2 + relative[..., 2] ** 2)]
+    relaxation = stiffness * form
+    moduli = relaxation + law.back_modulus
+    increment, flow, slope = plastic_multiplier(parts, list(moduli[:2]), law, history.plastic_strain)
     # σz and τ relax at different rates, so the return is not radial.
-    relaxed = np.stack([flow + modulus * increment for modulus in moduli], axis=-1)
-    normal = relative / relaxed
-    advance = increment[..., None] * normal
+    relaxed = np.moveaxis(flow + np.multiply.outer(moduli, increment), 0, -1)
+    moved = increment[..., None] * relative / relaxed
 
-    def tangent() -> Array:
+    def tangent(trust: Array) -> Array:
+        normal = relative / relaxed
         weighted = normal**2 / relaxed
-        resistance = weighted @ (form @ moduli) + slope * (weighted @ form.diagonal())
-        along_normal = np.divide(
-            flow - slope * increment, resistance, out=np.zeros_like(flow), where=increment > 0
-        )
-        direction = normal / relaxed @ relaxation
-        matrices = np.einsum("...i,...j->...ij", -along_normal[..., None] * direction, direction)
+        resistance = transformed(weighted, form * moduli) + slope * transformed(weighted, form)
+        along_normal = trust * (flow - slope * increment) / np.where(increment > 0, resistance, np.inf)
+        direction = normal / relaxed * relaxation
+        matrices = outer(-along_normal[..., None] * direction, direction)
         diagonal = np.einsum("...ii->...i", matrices)
-        diagonal += stiffness.diagonal() - increment[..., None] / relaxed @ (stiffness @ relaxation)
+        diagonal += stiffness * (1 - increment[..., None] / relaxed * relaxation)
         return matrices
 
-    after = History(
-        history.rest_strain + advance @ form,
-        history.back_stress + law.back_modulus * advance if law.back_modulus else history.back_stress,
-        history.plastic_strain + increment,
-    )
-    return Response(trial - advance @ relaxation, after, tangent)
+    def advance() -> History:
+        return history.advanced(moved * form, law.back_modulus * moved, increment)
+
+    return Response(trial - moved * relaxation, tangent, advance)

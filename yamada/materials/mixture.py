@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from yamada.arrays import Array, Indices
+from yamada.arrays import Array, Indices, transformed
 from yamada.materials.laws import hardening_of
 from yamada.materials.material import Material
 from yamada.materials.state import History, Response, StressSpace
@@ -26,16 +26,18 @@ class Mixture:
         return np.array([self.space.elasticity(material) for material in self.materials])[self.material_index]
 
     @cached_property
-    def used(self) -> list[tuple[Material, Indices]]:
+    def used(self) -> list[tuple[Material, Indices | slice]]:
         """Each material that occurs, with its elements."""
         numbers = np.unique(self.material_index)
+        if len(numbers) == 1:
+            return [(self.materials[numbers[0]], slice(None))]
         return [(self.materials[number], np.flatnonzero(self.material_index == number)) for number in numbers]
 
     def at_rest(self, stress: Array) -> History:
         """The history of a virgin material that carries `stress` at zero strain."""
         compliances = np.linalg.inv([self.space.elasticity(material) for material in self.materials])
-        rest_strain = -stress @ compliances[self.material_index]
-        return History(rest_strain, np.zeros_like(stress), np.zeros(stress.shape[:-1]))
+        rest_strain = transformed(-stress @ compliances[self.material_index], np.eye(stress.shape[-1]))
+        return History(rest_strain, np.zeros_like(rest_strain), np.zeros(stress.shape[:-1]))
 
     def respond(self, strain: Array, history: History) -> Response:
         if len(self.used) == 1:
@@ -48,13 +50,23 @@ class Mixture:
             )
             for material, own in self.used
         ]
-        after = History(
-            self._joined([part.history.rest_strain for part in parts]),
-            self._joined([part.history.back_stress for part in parts]),
-            self._joined([part.history.plastic_strain for part in parts]),
-        )
-        stress = self._joined([part.stress for part in parts])
-        return Response(stress, after, lambda: self._joined([part.tangent() for part in parts]))
+
+        def tangent(trust: Array) -> Array:
+            return self._joined([p.tangent(trust[own]) for p, (_, own) in zip(parts, self.used, strict=True)])
+
+        def advance() -> History:
+            return History(
+                self._joined([part.history.rest_strain for part in parts]),
+                self._joined([part.history.back_stress for part in parts]),
+                self._joined([part.history.plastic_strain for part in parts]),
+            )
+
+        return Response(self._joined([part.stress for part in parts]), tangent, advance)
+
+    def over_yield(self, stress: Array) -> Array:
+        """[element, point]: the equivalent stress over fy."""
+        forms = np.array([self.space.yield_form(material) / material.fy**2 for material in self.materials])
+        return np.sqrt(np.abs(np.einsum("epc,epc->ep", stress @ forms[self.material_index], stress)))
 
     def _joined(self, arrays: list[Array]) -> Array:
         whole = np.empty((len(self.material_index), *arrays[0].shape[1:]))

@@ -8,6 +8,7 @@ from yamada.materials.laws import Hardening
 TOLERANCE = 1e-12
 # Enough for bisection alone to reach the tolerance.
 MAX_ITERATIONS = 100
+PLAIN_ITERATIONS = 3
 
 
 def plastic_multiplier(
@@ -19,29 +20,35 @@ def plastic_multiplier(
     Σ part / (Y + a Δp)² = 1. Δp is zero where the trial stress is inside the yield surface.
     """
     flow, slope = law.flow_stress(plastic_strain)
-    excess = np.sqrt(sum(parts)) - flow
-    increment = np.zeros_like(flow)
+    squared = _total(parts)
+    excess = np.sqrt(squared) - flow
     flowing = excess > TOLERANCE * flow
     if not flowing.any():
-        return increment, flow, slope
+        return np.zeros_like(flow), flow, slope
 
-    parts, start = [part[flowing] for part in parts], plastic_strain[flowing]
-    low, high = np.zeros_like(start), excess[flowing] / min(moduli) * (1 + 1e-9)
-    guess = excess[flowing] / (max(moduli) + slope[flowing])
-    for _ in range(MAX_ITERATIONS):
-        size, growth = law.flow_stress(start + guess)
-        relaxed = [size + modulus * guess for modulus in moduli]
+    excess *= flowing
+    low, high = np.zeros_like(flow), excess * ((1 + 1e-9) / min(moduli))
+    weighted = _total([modulus * part for modulus, part in zip(moduli, parts, strict=True)])
+    increment = excess * squared / (slope * squared + weighted + ~flowing)
+    for iteration in range(MAX_ITERATIONS):
+        flow, slope = law.flow_stress(plastic_strain + increment)
+        relaxed = [flow + modulus * increment for modulus in moduli]
         shares = [part / stress**2 for part, stress in zip(parts, relaxed, strict=True)]
-        # Newton's method on 1/√Σ, which is nearly linear in Δp.
-        level = 1 / np.sqrt(sum(shares))
-        unsettled = np.abs(level - 1) > TOLERANCE
-        if not unsettled.any():
+        total = _total(shares)
+        misfit = (np.sqrt(total) - 1) * flowing
+        if not np.abs(misfit).max() > TOLERANCE:
             break
-        rate = level**3 * sum(s * (growth + a) / m for s, a, m in zip(shares, moduli, relaxed, strict=True))
-        low, high = np.where(level < 1, guess, low), np.where(level > 1, guess, high)
-        newton = guess + (1 - level) / rate
+        # Newton's method on 1/√Σ, which is nearly linear in Δp.
+        rate = _total([s * (slope + a) / m for s, a, m in zip(shares, moduli, relaxed, strict=True)])
+        newton = increment + total * misfit / (rate + ~flowing)
         # The kinks of a tabulated curve can throw Newton's method into a cycle.
-        better = np.where((newton > low) & (newton < high), newton, (low + high) / 2)
-        guess = np.where(unsettled, better, guess)
-    increment[flowing], flow[flowing], slope[flowing] = guess, size, growth
+        if iteration >= PLAIN_ITERATIONS:
+            low, high = np.where(misfit > 0, increment, low), np.where(misfit < 0, increment, high)
+            settled = np.abs(misfit) <= TOLERANCE
+            newton = np.where(settled | ((newton > low) & (newton < high)), newton, (low + high) / 2)
+        increment = np.maximum(newton, 0)
     return increment, flow, slope
+
+
+def _total(arrays: list[Array]) -> Array:
+    return sum(arrays[1:], arrays[0])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from yamada.arrays import Array
+from yamada.arrays import Array, outer, transformed
 from yamada.materials.laws import hardening_of
 from yamada.materials.material import Material
 from yamada.materials.multiplier import plastic_multiplier
@@ -28,27 +28,26 @@ def yield_form(material: Material) -> Array:
 
 def respond(material: Material, strain: Array, history: History) -> Response:
     law, G, stiffness = hardening_of(material), material.G, elasticity(material)
-    trial = (strain - history.rest_strain) @ stiffness
-    relative = trial @ _STRESS_DEVIATOR - history.back_stress
-    squared = relative**2 @ (1.5 * _ENGINEERING)
+    trial = transformed(strain - history.rest_strain, stiffness)
+    relative = transformed(trial, _STRESS_DEVIATOR)
+    if law.back_modulus:
+        relative -= history.back_stress
+    squared = transformed(relative**2, 1.5 * _ENGINEERING)
     modulus = 3 * G + law.back_modulus
     increment, flow, slope = plastic_multiplier([squared], [modulus], law, history.plastic_strain)
     equivalent = flow + modulus * increment
     share = increment / equivalent
-    advance = share[..., None] * relative
 
-    def tangent() -> Array:
-        along_normal = np.where(increment > 0, 9 * G**2 * (1 / (modulus + slope) - share), 0) / equivalent**2
-        matrices = np.einsum("...i,...j->...ij", -along_normal[..., None] * relative, relative)
-        isotropic = np.stack([np.ones_like(share), -6 * G**2 * share], axis=-1)
-        matrices += (isotropic @ np.stack([stiffness, _STRAIN_DEVIATOR]).reshape(2, 36)).reshape(
-            matrices.shape
-        )
+    def tangent(trust: Array) -> Array:
+        along_normal = (increment > 0) * trust * 9 * G**2 * (1 / (modulus + slope) - share) / equivalent**2
+        matrices = outer(-along_normal[..., None] * relative, relative)
+        matrices += stiffness
+        for i, j in zip(*np.nonzero(_STRAIN_DEVIATOR), strict=True):
+            matrices[..., i, j] -= 6 * G**2 * _STRAIN_DEVIATOR[i, j] * share
         return matrices
 
-    after = History(
-        history.rest_strain + advance @ np.diag(1.5 * _ENGINEERING),
-        history.back_stress + law.back_modulus * advance if law.back_modulus else history.back_stress,
-        history.plastic_strain + increment,
-    )
-    return Response(trial - 3 * G * advance, after, tangent)
+    def advance() -> History:
+        moved = share[..., None] * relative
+        return history.advanced(1.5 * _ENGINEERING * moved, law.back_modulus * moved, increment)
+
+    return Response(trial - (3 * G * share)[..., None] * relative, tangent, advance)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 from yamada.arrays import Array
@@ -19,14 +20,25 @@ class History:
     plastic_strain: Array
     """[...]: the accumulated equivalent plastic strain."""
 
+    def advanced(self, flow: Array, shift: Array, increment: Array) -> "History":
+        return History(self.rest_strain + flow, self.back_stress + shift, self.plastic_strain + increment)
+
 
 @dataclass(frozen=True, eq=False)
 class Response:
     stress: Array
     """[..., component]"""
-    history: History
-    tangent: Callable[[], Array]
-    """Gives the consistent tangent [..., component, component], which most iterations do not need."""
+    tangent: Callable[[Array], Array]
+    """Gives the tangent [..., component, component] on demand, from a trust [...] in the direction of flow.
+
+    At 1 it is the consistent tangent. Towards 0 it loses its softness along that direction.
+    """
+    _advance: Callable[[], History]
+
+    @cached_property
+    def history(self) -> History:
+        """The history after this step. Most iterations are thrown away without it."""
+        return self._advance()
 
 
 class StressSpace(Protocol):

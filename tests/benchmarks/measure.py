@@ -1,0 +1,30 @@
+"""Timing and reporting for the benchmarks."""
+
+import time
+
+import numpy as np
+
+
+def best_of(work, times=3):
+    """The least seconds that `work` takes, and its result."""
+    seconds = []
+    for _ in range(times):
+        start = time.perf_counter()
+        result = work()
+        seconds.append(time.perf_counter() - start)
+    return min(seconds), result
+
+
+def report(what, other_seconds, seconds, target):
+    ratio = other_seconds / seconds
+    verdict = "met" if ratio >= target else "MISSED"
+    print(
+        f"{what}: {other_seconds:.3g} s / {seconds:.3g} s = {ratio:.3g}× (target {target}×, {verdict})",
+        flush=True,
+    )
+
+
+def agree(what, ours, theirs, tolerance):
+    difference = np.abs(np.divide(ours, theirs) - 1).max()
+    assert difference <= tolerance, f"{what}: {ours} against {theirs}"
+    print(f"{what}: the answers agree to {difference:.0e}", flush=True)
