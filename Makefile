@@ -1,0 +1,75 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python --constraint constraints.txt
+SYSTEM := sh scripts/system-packages
+
+# What gmsh and VTK load; what the tests of the viewer and of the OpenSees export drive; the 3D peer.
+RUN_PACKAGES := libgl1 libglu1-mesa libxcursor1 libxft2 libxinerama1 libgomp1 libegl1 libgl1-mesa-dri
+TEST_PACKAGES := xvfb xauth xdotool chromium libblas3
+BENCH_PACKAGES := calculix-ccx
+
+BENCHMARKS ?= $(patsubst tests/benchmarks/bench_%.py,%,$(wildcard tests/benchmarks/bench_*.py))
+
+# Trust the system's certificates, as pip does.
+export UV_SYSTEM_CERTS := 1
+
+.PHONY: demo test lint check-install bench figures constraints setup setup-tests
+
+demo: setup
+	$(BIN)/yamada run cases/square-bar.toml
+	@echo "Open results/square-bar/report.html, or run: $(BIN)/yamada view results/square-bar"
+
+test: setup-tests
+	$(BIN)/pytest -q -n 2 --dist worksteal
+
+lint: .venv/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+check-install: setup
+	sh scripts/check-install
+
+bench: setup-tests .venv/bench.stamp
+	@$(SYSTEM) $(BENCH_PACKAGES)
+	@for name in $(BENCHMARKS); do \
+		echo "== $$name"; \
+		OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 NUMBA_NUM_THREADS=1 \
+			$(BIN)/python -m tests.benchmarks.bench_$$name || exit 1; \
+	done
+
+figures: setup
+	$(BIN)/python scripts/paper_figures.py
+
+constraints: $(BIN)/uv
+	$(BIN)/uv pip compile --quiet --upgrade --no-header --no-annotate --python $(BIN)/python \
+		--extra cluster --group dev --group bench pyproject.toml --output-file constraints.txt
+
+setup: .venv/run.stamp
+	@$(SYSTEM) $(RUN_PACKAGES)
+
+setup-tests: setup .venv/dev.stamp
+	@$(SYSTEM) $(TEST_PACKAGES)
+
+$(BIN)/uv:
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Yamada needs Python 3.11 or later.')"
+	@$(PYTHON) -c "import ensurepip" 2>/dev/null || $(SYSTEM) python3-venv
+	@echo "Making the environment .venv, with uv"
+	@$(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+
+.venv/run.stamp: pyproject.toml constraints.txt | $(BIN)/uv
+	@echo "Installing Yamada and the Python packages that pyproject.toml lists into .venv"
+	@$(INSTALL) --editable .
+	@touch $@
+
+.venv/dev.stamp: .venv/run.stamp
+	@echo "Installing Dask and the test and lint tools into .venv"
+	@$(INSTALL) --editable ".[cluster]" --group dev
+	@touch $@
+
+.venv/bench.stamp: .venv/dev.stamp
+	@echo "Installing sectionproperties and numba into .venv"
+	@$(INSTALL) --group bench
+	@touch $@
