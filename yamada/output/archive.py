@@ -11,6 +11,7 @@ import json
 import math
 import zipfile
 from collections.abc import Mapping, Sequence
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
@@ -30,6 +31,7 @@ _TYPES = {
     "materials.material": ("Material",),
     "meshing.mesh": ("Mesh",),
     "analysis.properties": ("Properties",),
+    "analysis.residual": ("ResidualStress",),
     "analysis.section": ("Section",),
     "analysis.members": ("MemberResult",),
     "analysis.results": (
@@ -39,7 +41,7 @@ _TYPES = {
 }
 _HOMES = {name: module for module, names in _TYPES.items() for name in names}
 
-_SOLVED = ("mesh", "properties")
+_SOLVED = ("mesh", "properties", "residual_stress")
 """What a section works out on first use. It is kept, so that loading neither meshes nor solves."""
 
 
@@ -177,8 +179,7 @@ class _Reader:
                 value = self.value(attributes[field.name]) if saved else _default(field)
                 object.__setattr__(record, field.name, value)
             if isinstance(record, Section):
-                vars(record).update({name: self.value(attributes[name]) for name in _SOLVED})
-                vars(record)["body"] = record.body_on(record.mesh)
+                _restore(record, {name: self.value(attributes.get(name)) for name in _SOLVED})
             self._built[number] = record
         return self._built[number]
 
@@ -193,6 +194,15 @@ class _Reader:
         if folder.anchor or ".." in folder.parts:
             raise ValueError("it names fields outside the folder")
         return SavedFields(self._root / folder, where["nodes"], where["checksums"])
+
+
+def _restore(section: Section, solved: Mapping[str, Any]) -> None:
+    vars(section).update(solved, body=section.body_on(solved["mesh"]))
+    if section.residual_stress is not None and isinstance(section.residual, str):
+        # The balanced stress is a function too, but a named pattern gives it again when it is needed.
+        afresh = cache(lambda: vars(Section)["residual_stress"].func(section))
+        again = dataclasses.replace(section.residual_stress, at=lambda x, y: afresh().at(x, y))
+        vars(section)["residual_stress"] = again
 
 
 def _default(field: dataclasses.Field[Any]) -> Any:

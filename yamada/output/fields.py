@@ -11,6 +11,7 @@ from yamada.analysis.results import STRESSES, PathResult, StepFields
 from yamada.arrays import Array
 from yamada.errors import InputError, YamadaError
 from yamada.fem.basis import POINTS_TO_NODES
+from yamada.output.nodal import Nodal, mises
 from yamada.output.vtu import read_arrays, write_pvd, write_vtu
 
 BYTES_PER_ELEMENT = 520
@@ -119,53 +120,12 @@ class StreamedFields:
         return _unpacked(np.fromfile(self.file, self._record, 1, offset=step * self._record.itemsize)[0])
 
 
-class _Nodal:
-    """Carries values to the nodes, each material on its own: a node between two has a copy for each."""
-
-    def __init__(self, path: PathResult) -> None:
-        from scipy.sparse import csr_array
-
-        mesh = path.mesh
-        body = path.section.body_on(mesh)
-        self.material = body.material_index
-        count, kinds = len(mesh.nodes), len(body.materials)
-        pairs, pair_of = np.unique(mesh.triangles * kinds + self.material[:, None], return_inverse=True)
-        node, material = np.divmod(pairs, kinds)
-        is_copy = np.append(False, node[1:] == node[:-1])
-        number = np.where(is_copy, count + np.cumsum(is_copy) - 1, node)
-        self.source = np.concatenate([np.arange(count), node[is_copy]])
-        self.triangles = number[pair_of].reshape(-1, 6)
-        self.nodes = (mesh.nodes + mesh.origin)[self.source]
-        self.node_material = np.zeros(len(self.source), dtype=int)
-        self.node_material[number] = material
-        self.fy = np.array([one.fy for one in body.materials])
-        rows = self.triangles.ravel()
-        shares = 1 / np.bincount(rows)[rows]
-        self._mean = csr_array((shares, (rows, np.arange(len(rows)))), shape=(len(self.source), len(rows)))
-
-    def from_nodes(self, values: Array) -> Array:
-        """[node, ...] from [element, node, ...]."""
-        return self._mean @ values.reshape(-1, *values.shape[2:])
-
-    def stress(self, at_points: Array) -> Array:
-        """[node, STRESSES]. Extending to the nodes overshoots at a yield front, so that is scaled back."""
-        stress = self.from_nodes(POINTS_TO_NODES @ at_points)
-        highest = self.fy.copy()
-        np.maximum.at(highest, self.material, _mises(at_points).max(axis=1))
-        return stress / np.maximum(_mises(stress) / highest[self.node_material], 1)[:, None]
-
-
-def _mises(stress: Array) -> Array:
-    x, y, z, xy, zx, yz = np.moveaxis(stress, -1, 0)
-    return np.sqrt(((x - y) ** 2 + (y - z) ** 2 + (z - x) ** 2) / 2 + 3 * (xy**2 + zx**2 + yz**2))
-
-
-def _point_data(nodal: _Nodal, fields: StepFields) -> dict[str, Array]:
+def _point_data(nodal: Nodal, fields: StepFields) -> dict[str, Array]:
     stress = nodal.stress(fields.stress)
     displacement = fields.displacement[nodal.source]
     arrays = {
         **dict(zip(STRESSES, stress.T, strict=True)),
-        "mises": _mises(stress),
+        "mises": mises(stress),
         "plastic_strain": np.maximum(nodal.from_nodes(fields.plastic_strain @ POINTS_TO_NODES.T), 0),
         "reach": nodal.from_nodes(fields.reach),
         "warping": displacement[:, 2],
@@ -178,7 +138,7 @@ def write_series(path: PathResult, folder: Path, stem: str) -> SavedFields:
     """Write STEM.pvd and a file a step under fields/STEM/, holding one step in memory at a time."""
     steps = folder / "fields" / stem
     steps.mkdir(parents=True)
-    nodal = _Nodal(path)
+    nodal = Nodal(path)
     checksums = []
     for step in range(len(path.fields)):
         fields = path.fields[step]

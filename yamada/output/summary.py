@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from yamada.analysis.results import STEP_SERIES, CheckResult, Interaction, PathResult, Results
+from yamada.analysis.section import Section
 from yamada.units import FORCES
 
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ def results_json(results: Results) -> dict[str, Any]:
             "errors": results.errors,
             "mesh": {"elements": len(section.mesh.triangles), "nodes": len(section.mesh.nodes)},
             "properties": section.properties,
+            "residual": _residual(section),
             "paths": {name: _path(path) for name, path in results.paths.items()},
             "interactions": {name: _interaction(curve) for name, curve in results.interactions.items()},
             "checks": {name: _check(check) for name, check in results.checks.items()},
@@ -76,6 +78,16 @@ def plain_data(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
         return {field.name: plain_data(getattr(value, field.name)) for field in dataclasses.fields(value)}
     return str(value)
+
+
+def _residual(section: Section) -> dict[str, Any] | None:
+    if section.residual_stress is None:
+        return None
+    return {
+        "pattern": section.residual if isinstance(section.residual, str) else "function",
+        "correction": section.residual_stress.correction,
+        "removed": dict(zip(FORCES, section.residual_stress.removed, strict=False)),
+    }
 
 
 def path_series(path: PathResult) -> dict[str, Any]:

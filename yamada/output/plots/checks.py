@@ -1,12 +1,12 @@
 """A check: the utilisation of its loads, and the fully plastic state under the one that governs."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import cast
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import PowerNorm
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Affine2DBase, ScaledTranslation
 from matplotlib.tri import Triangulation
 
 from yamada.analysis.results import CheckResult, Collapse
@@ -15,10 +15,12 @@ from yamada.arrays import Array
 from yamada.geometry import arcs
 from yamada.output.plots import style
 from yamada.output.plots.section import draw_edges, outline_of_section
-from yamada.output.plots.style import Plot, dress, legend_below, plain, scale_for, stated
+from yamada.output.plots.style import Plot, dress, legend_below, outwards, plain, scale_for, stated
 from yamada.units import FORCES, LINE_LOAD
 
 _MOST_BARS = 20
+_HEADING, _ABOVE, _BELOW = 0.5, 0.48, 0.42
+"""Inches for the figure's heading, and for each panel's title and colour bar."""
 _NOTHING = 5e-3
 """A stress over fy that is only the optimiser's noise."""
 
@@ -59,46 +61,57 @@ def collapse_figure(check: CheckResult, collapse: Collapse) -> Plot:
     width, height = np.ptp(bounds, axis=0)
     rows, columns = (1, 4) if height > 1.2 * width else (2, 2)
     panel_height = min(0.92 * style.PAGE_WIDTH / columns * height / width, 3.4 if rows == 1 else 2.2)
-    figure = Plot(rows * (panel_height + 0.8) + 0.5)
+    band = panel_height + _ABOVE + _BELOW
+    figure = Plot(rows * band + _HEADING)
+    # Panels of a fixed shape are placed by hand: the layout engine would let their titles collide.
+    figure.set_layout_engine("none")
     corners = collapse.corners.reshape(-1, 2)
-    grid = Triangulation(*corners.T, np.arange(len(corners)).reshape(-1, 3))
+    grid = Triangulation(corners[:, 0], corners[:, 1], np.arange(len(corners)).reshape(-1, 3))
     low, high = bounds + np.array([[-0.03], [0.03]]) * max(width, height)
     drawings: tuple[Callable[..., None], ...] = (_normal_stress, _shear_flow, _sand_heap, _mechanism)
     for index, draw in enumerate(drawings):
-        axes = figure.add_subplot(rows, columns, index + 1, aspect="equal")
+        left, bottom = (index % columns + 0.03) / columns, (rows - 1 - index // columns) * band + _BELOW
+        place = (left, bottom / figure.get_figheight(), 0.94 / columns, panel_height / figure.get_figheight())
+        axes = figure.add_axes(place, aspect="equal")
         draw(axes, grid, collapse, section)
         draw_edges(axes, outline, 0.4)
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
         axes.set_axis_off()
     forces = [(name, getattr(check.loads[row], name)) for name in FORCES]
     figure.suptitle(
-        f"{plain(load_name(check, row))}: fully plastic at {check.lower[row]:.4g} to {check.upper[row]:.4g} "
+        f"{plain(load_name(check, row))} collapses at {outwards(check.lower[row], -1):.4g} to "
+        f"{outwards(check.upper[row], 1):.4g} "
         f"times\n{stated((force for force in forces if force[1]), section.units)}",
-        fontsize=style.SMALL,
+        fontsize=style.TEXT,
+        y=1 - 0.06 / figure.get_figheight(),
     )
     return figure
 
 
-def _colour(axes: Axes, grid: Triangulation, values: Array, title: str, label: str, **scale: Any) -> None:
+def _colour(
+    axes: Axes, grid: Triangulation, values: Array, title: str, limits: tuple[float, float], colours: str
+) -> None:
     """`values` is [element, corner]. Each element has its own corners, so nothing is smoothed."""
     axes.set_title(title, fontsize=style.TEXT)
-    levels = np.linspace(scale.pop("low"), scale.pop("high"), 41)
+    levels = np.linspace(*limits, 41)
     shown = np.clip(values.ravel(), levels[0] + 1e-9 * np.ptp(levels), levels[-1])
-    picture = axes.tricontourf(grid, shown, levels, antialiased=False, **scale)
-    bar = axes.figure.colorbar(picture, ax=axes, location="bottom", shrink=0.75, aspect=18, pad=0.03)
+    picture = axes.tricontourf(grid, shown, levels, antialiased=False, cmap=colours)
+    # The bar hangs a fixed distance under the section, whatever the section's proportions.
+    under = ScaledTranslation(0.5, 0, cast(Affine2DBase, axes.transAxes))
+    place = axes.inset_axes((-0.65, -0.16, 1.3, 0.08), transform=axes.figure.dpi_scale_trans + under)
+    bar = axes.figure.colorbar(picture, cax=place, orientation="horizontal")
     bar.locator = MaxNLocator(4, steps=[1, 2, 5, 10])
-    bar.set_label(label, fontsize=style.SMALL)
-    bar.ax.tick_params(labelsize=style.SMALL - 1, width=0.5, length=2)
-    bar.ax.spines["outline"].set_linewidth(0.5)
+    place.tick_params(labelsize=style.SMALL, width=0.5, length=2)
+    place.spines["outline"].set_linewidth(0.5)
 
 
 def _normal_stress(axes: Axes, grid: Triangulation, collapse: Collapse, section: Section) -> None:
-    _colour(axes, grid, collapse.sigma_z, "Normal stress", r"$\sigma_z/f_y$", low=-1, high=1, cmap="RdBu_r")
+    _colour(axes, grid, collapse.sigma_z, "Normal stress\n$\\sigma_z/f_y$", (-1, 1), "RdBu_r")
 
 
 def _shear_flow(axes: Axes, grid: Triangulation, collapse: Collapse, section: Section) -> None:
     size = np.linalg.norm(collapse.shear, axis=-1)
-    _colour(axes, grid, size, "Shear flow", r"$\tau/f_y$", low=0, high=0.6, cmap="YlGnBu")
+    _colour(axes, grid, size, "Shear flow\n$\\tau/f_y$", (0, 0.6), "YlGnBu")
     centres, flow = collapse.corners.mean(axis=1), collapse.shear.mean(axis=1)
     spacing = np.ptp(centres, axis=0).max() / 16
     chosen = _spread(centres, spacing)
@@ -135,13 +148,10 @@ def _sand_heap(axes: Axes, grid: Triangulation, collapse: Collapse, section: Sec
     floor = _NOTHING * section.properties.Tp / section.properties.area
     scale = scale_for(max(np.abs(heap).max(), floor), LINE_LOAD, section.units)
     top = scale.factor * max(np.abs(heap).max(), floor)
-    low, high = (
-        (-top if heap.min() < -floor else 0),
-        (top if heap.max() > floor or heap.min() > -floor else 0),
-    )
+    low = -top if heap.min() < -max(floor, 0.02 * heap.max()) else 0
+    high = top if not low or heap.max() > max(floor, -0.02 * heap.min()) else 0
     colours = "PuOr_r" if low and high else "Oranges" if high else "Purples_r"
-    label = scale.label("Stress function")
-    _colour(axes, grid, scale(heap), "Sand heap", label, low=low, high=high, cmap=colours)
+    _colour(axes, grid, scale(heap), scale.label("Sand heap\n$\\phi$"), (low, high), colours)
     if np.abs(heap).max() > floor and _is_stocky(section):
         levels = np.linspace(low, high, 10)[1:-1]
         axes.tricontour(grid, scale(heap).ravel(), levels, colors=style.INK, linewidths=0.3, linestyles="-")
@@ -160,20 +170,8 @@ def _mechanism(axes: Axes, grid: Triangulation, collapse: Collapse, section: Sec
     mean = np.average(by_element, weights=areas)
     # A slip line is a spike, which would leave the rest of the scale empty.
     top = np.quantile(by_element, 0.98, weights=areas, method="inverted_cdf") / mean
-    label = "Dissipation over its mean"
-    high = max(top, 1.5)
-    norm = PowerNorm(1, 0, high)
-    _colour(
-        axes,
-        grid,
-        collapse.dissipation / mean,
-        "Mechanism",
-        label,
-        low=0,
-        high=high,
-        cmap="magma_r",
-        norm=norm,
-    )
+    title = "Mechanism\ndissipation / mean"
+    _colour(axes, grid, collapse.dissipation / mean, title, (0, max(top, 1.5)), "magma_r")
     eps0, kappa_x, kappa_y, _ = collapse.strain_rates
     x, y = (collapse.corners - section.properties.centroid).reshape(-1, 2).T
     stretch = eps0 + kappa_x * y - kappa_y * x

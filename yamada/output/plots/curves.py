@@ -47,7 +47,7 @@ def family_figure(curves: Sequence[Interaction], results: Results) -> Plot:
         axes.plot(*closed(curve.first_yield * factors).T, color=colour, linewidth=0.7, linestyle=(0, (4, 2)))
     axes.plot([], [], color=style.GREY, linewidth=1.2, label="Fully plastic")
     axes.plot([], [], color=style.GREY, linewidth=0.7, linestyle=(0, (4, 2)), label="First yield")
-    paths = {}
+    paths: dict[str, Array] = {}
     for curve in curves:
         paths |= {label: points * factors for label, points in paths_on(curve, results).items()}
     draw_overlays(axes, paths, np.concatenate([loads_on(curve, results) for curve in curves]) * factors)
@@ -79,6 +79,8 @@ def heading(curves: Sequence[Interaction]) -> str:
     varied = _varied(curves)
     shared = [(name, value) for name, value in curves[0].fixed.items() if value and name not in varied]
     gap = f"the bounds are at most {100 * max(curve.gap for curve in curves):.2f} % apart"
+    if any(material.tangent_modulus or material.curve for material in curves[0].section.body.materials):
+        gap += ", and leave out hardening"
     return f"With {stated(shared, curves[0].section.units)}; {gap}" if shared else gap.capitalize()
 
 
@@ -125,7 +127,7 @@ def _circle(axes: Axes, curve: Interaction, factors: Array) -> None:
 
 
 def draw_overlays(axes: Axes, paths: Mapping[str, Array], loads: Array) -> None:
-    colours = cycle((style.GREEN, style.PURPLE, style.ORANGE, style.SKY, style.INK))
+    colours = cycle((style.PURPLE, style.ORANGE, style.GREEN, style.SKY, style.INK))
     for (label, points), colour, marker in zip(paths.items(), colours, cycle(style.MARKERS)):
         many = len(paths) > _MOST_NAMED_PATHS
         axes.plot(
@@ -156,5 +158,5 @@ def _zoom(axes: Axes, boundary: Array, overlays: Array) -> None:
     # A curve that fixed forces have moved off the origin may have little in the quadrant.
     far = np.nanmax(points, axis=0)
     near = np.where(far > 0.3 * size, 0, np.nanmin(points, axis=0))
-    for sign, start, end, set_limits in zip(signs, near, far, (axes.set_xlim, axes.set_ylim), strict=True):
-        set_limits(*sorted(sign * np.array([start - 0.03 * (end - start), end + 0.06 * (end - start)])))
+    x, y = np.sort(signs * np.array([near - 0.03 * (far - near), far + 0.06 * (far - near)]), axis=0).T
+    axes.set(xlim=x, ylim=y)

@@ -19,7 +19,7 @@ _ARROW: dict[str, Any] = {
 }
 _BACKGROUND = {"facecolor": "white", "edgecolor": "none", "pad": 0.6, "alpha": 0.85}
 
-_WALLS = {"web": 0, "thickness": 0, "flange": 1, "top_flange": 1, "bottom_flange": 1}
+_WALLS = {"web": 0, "thickness": 0, "flange": 1, "bottom_flange": 1}
 """The keys of named shapes that are a wall's thickness, and the axis along which each is measured."""
 
 _PLACES = (0.72, 0.86, 0.14, 0.28, 0.6, 0.4, 0.95, 0.05)
@@ -32,6 +32,8 @@ def draw_dimensions(axes: Axes, outline: Outline, bounds: Array) -> None:
         _overall(axes, bounds, axis, size)
     rings = [arcs.flatten(loop, 1e-5 * size) for loop in arcs.loops(outline)]
     for key, value in outline.dimensions.items():
+        if key == "bottom_flange" and value == outline.dimensions.get("flange"):
+            continue
         if key in _WALLS:
             _wall(axes, rings, bounds, _WALLS[key], value, from_start=key == "bottom_flange")
         elif key.endswith("radius") and value > 0:
@@ -100,7 +102,7 @@ def _wall(
 
 def _radius(axes: Axes, outline: Outline, bounds: Array, radius: float) -> None:
     """Point at the lowest arc of this radius, from the side that is free of material."""
-    found = []
+    found: list[tuple[Array, Array]] = []
     for loop in arcs.loops(outline):
         sweeps, lengths = arcs.sweeps(loop), arcs.lengths(loop)
         sides = np.flatnonzero(np.abs(np.abs(sweeps) * radius - lengths) < 1e-3 * lengths)

@@ -10,7 +10,6 @@ from yamada.analysis.members import MemberResult
 from yamada.arrays import Array
 from yamada.output.plots import style
 from yamada.output.plots.forces import NEGLIGIBLE
-from yamada.output.plots.paths import FIRST_YIELD
 from yamada.output.plots.style import SYMBOLS, Plot, dress, legend_below, scale_for
 from yamada.units import DIMENSIONS, LENGTH, STRESS
 
@@ -19,9 +18,12 @@ _SUPPORT_MARKERS = {"clamped": "s", "simple": "^"}
 
 def member_figure(member: MemberResult) -> Plot:
     """Everything along the axis, one panel under another."""
-    twisted = np.abs(member.T).max() > NEGLIGIBLE * np.abs(member.Mx).max()
+    twisted = _is_twisted(member)
     forces = ("Mx", "T", "Vy") if twisted else ("Mx", "Vy")
     drawings: list[Callable[[Axes, MemberResult], None]] = [_plastic_zones]
+    if twisted:
+        # Torque yields the sides first, which the depths from the top and the bottom do not show.
+        drawings.append(_yielded_share)
     drawings += [partial(_force, name=name) for name in forces if getattr(member, name).any()]
     if member.core_shear is not None:
         drawings.append(_core_shear)
@@ -38,12 +40,23 @@ def member_figure(member: MemberResult) -> Plot:
     return figure
 
 
+def _is_twisted(member: MemberResult) -> bool:
+    torque = max(member.first_yield * np.abs(member.T).max(), np.abs(member.collapse_T).max())
+    return bool(torque > NEGLIGIBLE * member.section.properties.Tp)
+
+
 def _plastic_zones(axes: Axes, member: MemberResult) -> None:
     """The bar from the side, unrolled."""
     mesh, along = member.section.mesh, member.stations
     bottom, top = mesh.origin[1] + np.array([mesh.nodes[:, 1].min(), mesh.nodes[:, 1].max()])
     height = top - bottom
     axes.fill_between(along[[0, -1]], bottom, top, facecolor="#e3ebf2", edgecolor=style.INK, linewidth=0.6)
+    partly = (member.plastic_fraction > 1e-3) & (member.yielded_top + member.yielded_bottom < height)
+    if _is_twisted(member) and partly.any():
+        label = "Partly yielded across the width"
+        axes.fill_between(
+            along, bottom, top, where=partly.tolist(), color="#f8e3b6", linewidth=0, label=label
+        )
     for edge, front in ((top, top - member.yielded_top), (bottom, bottom + member.yielded_bottom)):
         axes.fill_between(along, edge, front, color=style.ORANGE, linewidth=0, label="Yielded at collapse")
     _mark(
@@ -73,7 +86,9 @@ def _load_arrow(axes: Axes, at: float, top: float, length: float, load: float) -
 def _mark(axes: Axes, member: MemberResult, place: Callable[[Array], Array], *, hinges: bool = True) -> None:
     for at, kind in zip(member.supports, member.support_types, strict=True):
         marker, label = _SUPPORT_MARKERS.get(kind, "D"), f"{kind.capitalize()} support"
-        axes.plot(*place(np.array([at])).T, marker, color=style.INK, markersize=7, label=label)
+        axes.plot(
+            *place(np.array([at])).T, marker, color=style.INK, markersize=9 if hinges else 7, label=label
+        )
     if hinges:
         _hinges(axes, place(member.hinges))
 
@@ -87,7 +102,7 @@ def _first_yield_label(member: MemberResult) -> str:
 
 
 def _at_collapse(axes: Axes, member: MemberResult, values: Array) -> None:
-    label = f"At collapse, factor {member.lower:.4g}"
+    label = f"At collapse, factor {style.outwards(member.lower, -1):.4g}"
     axes.fill_between(member.stations, values, color=style.BLUE, alpha=0.12, linewidth=0)
     axes.plot(member.stations, values, color=style.BLUE, linewidth=1.2, label=label)
     axes.axhline(0, color=style.INK, linewidth=0.5)
@@ -104,6 +119,12 @@ def _force(axes: Axes, member: MemberResult, name: str) -> None:
     _at_collapse(axes, member, scale(collapse))
     _at_first_yield(axes, member, scale(member.first_yield * getattr(member, name)))
     dress(axes, y=scale.label(SYMBOLS[name]))
+
+
+def _yielded_share(axes: Axes, member: MemberResult) -> None:
+    axes.fill_between(member.stations, 100 * member.plastic_fraction, color=style.ORANGE, linewidth=0)
+    axes.set_ylim(0, 104)
+    dress(axes, y="Yielded area [%]")
 
 
 def _core_shear(axes: Axes, member: MemberResult) -> None:
@@ -141,8 +162,8 @@ def plan_figure(member: MemberResult) -> Plot:
     axes = figure.add_subplot()
     axes.set_aspect("equal", adjustable="datalim")
     axes.plot(*member.positions.T, color=style.GREY, linewidth=2)
-    for zone in member.plastic_zones:
-        line = place(np.linspace(*zone, 200))
+    for start, end in member.plastic_zones:
+        line = place(np.linspace(start, end, 200))
         axes.plot(
             *line.T, color=style.ORANGE, linewidth=4.5, solid_capstyle="butt", label="Yielded at collapse"
         )
@@ -154,7 +175,7 @@ def plan_figure(member: MemberResult) -> Plot:
         axes.plot(*points.T, "X", color=style.BLUE, markersize=8, markeredgewidth=0, label="Point load")
     _mark(axes, member, place)
     first = place(np.array([member.first_yield_at]))
-    axes.plot(*first.T, **FIRST_YIELD | {"markersize": 13, "zorder": 1.9}, label="First yield")
+    axes.plot(*first.T, "o", color=style.GREEN, markersize=14, fillstyle="none", label="First yield")
     axes.margins(0.1)
     dress(axes, *[f"Plan [{member.section.units.length}]"] * 2)
     legend_below(figure)

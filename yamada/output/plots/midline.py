@@ -81,17 +81,26 @@ def _diagram(axes: Axes, fibres: Fibres, values: Array, depth: float, least: flo
         sizes = np.abs(values[own])
         level = np.flatnonzero(sizes >= 0.999 * sizes.max())
         peak = level[len(level) // 2]
-        peaks.append((values[own][peak], tips[peak], normal * np.sign(heights[peak])))
+        # A label at the end of a web would lie on the flange, so it moves in a little.
+        margin = len(own) // 10 if central else 0
+        inside = np.clip(peak, margin, len(own) - 1 - margin)
+        peaks.append(
+            (values[own][peak], tips[peak] + line[inside] - line[peak], normal * np.sign(heights[peak]))
+        )
     _label_peaks(axes, [peak for peak in peaks if abs(peak[0]) > least], np.ptp(fibres.points, axis=0).max())
 
 
 def _label_peaks(axes: Axes, peaks: list[tuple[float, Array, Array]], size: float) -> None:
-    labelled: list[Array] = []
+    if not peaks:
+        axes.text(0.54, 0.5, "0", transform=axes.transAxes, fontsize=style.SMALL, va="center")
+    labelled: dict[tuple[str, float, float], Array] = {}
     for value, point, away in sorted(peaks, key=lambda peak: -abs(peak[0])):
-        if all(np.linalg.norm(point - other) > 0.36 * size for other in labelled):
-            labelled.append(point)
+        text = f"{value:.4g}".replace("-", "−")
+        said = (text, round(away[0], 2), round(away[1], 2))
+        if said not in labelled and all(np.linalg.norm(point - at) > 0.28 * size for at in labelled.values()):
+            labelled[said] = point
             axes.annotate(
-                f"{value:.4g}".replace("-", "−"),
+                text,
                 tuple(point),
                 xytext=tuple(2 * away),
                 textcoords="offset points",

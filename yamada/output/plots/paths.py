@@ -59,7 +59,7 @@ def path_figure(path: PathResult) -> Plot:
 
 
 def _along_steps(path: PathResult) -> _Abscissa:
-    return _Abscissa("Step", np.arange(len(path.N)), path.first_yield and path.first_yield.step)
+    return _Abscissa("Step", np.arange(len(path.N)), path.first_yield.step if path.first_yield else None)
 
 
 def _along_strain(path: PathResult, force: str) -> _Abscissa:
@@ -68,7 +68,7 @@ def _along_strain(path: PathResult, force: str) -> _Abscissa:
     if strain is None or not getattr(path, strain).any():
         return _along_steps(path)
     scale = scale_for(getattr(path, strain), DIMENSIONS[strain], path.section.units)
-    first_yield = path.first_yield and scale.factor * getattr(path.first_yield, strain)
+    first_yield = scale.factor * getattr(path.first_yield, strain) if path.first_yield else None
     return _Abscissa(scale.label(SYMBOLS[strain]), scale(getattr(path, strain)), first_yield)
 
 

@@ -43,8 +43,8 @@ def section_figure(section: Section) -> Plot:
     outline = outline_of_section(section)
     bounds = arcs.outline_bounds(outline)
     size = np.ptp(bounds, axis=0).max()
-    view = np.vstack([bounds, section.properties.shear_centre])
-    low, high = view.min(axis=0) - 0.16 * size, view.max(axis=0) + 0.16 * size
+    view = np.vstack([bounds, section.properties.shear_centre or bounds[0]])
+    low, high = view.min(axis=0) - np.array([0.21, 0.17]) * size, view.max(axis=0) + 0.14 * size
     width, height = high - low
     inches = min(4.3 / width, 3.9 / height)
     figure = Plot(max(inches * height + 0.6, 2.2), inches * width + 2.9)
@@ -98,8 +98,9 @@ def _axes_and_centres(axes: Axes, section: Section, box: Array) -> None:
     for second in axes.lines[2:4] + axes.lines[5:6]:
         second.set_label("")
     axes.plot(*centroid, "o", color=style.INK, markersize=4, label="Centroid", zorder=5)
-    ring = {"markersize": 8, "markerfacecolor": "none", "markeredgewidth": 1.1}
-    axes.plot(*properties.shear_centre, "D", color=style.BLUE, label="Shear centre", zorder=5, **ring)
+    if properties.shear_centre is not None:
+        x, y = properties.shear_centre
+        axes.plot(x, y, "D", color=style.BLUE, markersize=8, fillstyle="none", label="Shear centre", zorder=5)
 
 
 def _across(box: Array, point: Array, degrees: float) -> Array:

@@ -69,6 +69,14 @@ def plain(text: object, longest: int = 40) -> str:
     return (" " if line.startswith("_") else "") + line.replace("$", r"\$")
 
 
+def outwards(bound: float, side: int) -> float:
+    """A lower (-1) or an upper (1) bound to four digits, rounded so that it is still a bound."""
+    if not 0 < bound < math.inf:
+        return bound
+    step = 10.0 ** (math.floor(math.log10(bound)) - 3)
+    return side * math.ceil(side * bound / step - 1e-3) * step
+
+
 def power_of_ten(exponent: int) -> str:
     return "10" + str(exponent).translate(_SUPERSCRIPTS)
 
@@ -105,7 +113,9 @@ def scale_for(values: Any, dimension: Dimension, units: Units) -> Scale:
 
 def stated(forces: Iterable[tuple[str, float]], units: Units) -> str:
     """Such as "N = −200 kN, T = 1 kN·m"."""
-    parts = (f"{SYMBOLS[name]} = {units.text(value + 0.0, DIMENSIONS[name])}" for name, value in forces)
+    parts = (
+        f"{SYMBOLS[name]} = {units.text(value, DIMENSIONS[name]) if value else 0}" for name, value in forces
+    )
     return ", ".join(parts).replace("= -", "= −")
 
 

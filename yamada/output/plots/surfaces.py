@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import LightSource
 from matplotlib.ticker import MaxNLocator
+from mpl_toolkits.mplot3d.art3d import Line3DCollection, Poly3DCollection
 from scipy.spatial import ConvexHull, QhullError
 
 from yamada.analysis.results import Interaction, Results
@@ -13,6 +14,8 @@ from yamada.output.plots import style
 from yamada.output.plots.curves import axis_scales, closed, draw_bracket, draw_overlays, heading, shades
 from yamada.output.plots.overlays import loads_on, paths_on
 from yamada.output.plots.style import SYMBOLS, Plot, dress, legend_below
+
+_ELEVATION, _AZIMUTH = 20, -55
 
 
 def surface_figure(surface: Interaction, results: Results) -> Plot:
@@ -27,15 +30,16 @@ def surface_figure(surface: Interaction, results: Results) -> Plot:
 
     lower, upper = shown(surface.lower), shown(surface.upper)
     figure = Plot(3.7)
-    solid = figure.add_subplot(1, 2, 1, projection="3d", computed_zorder=False)
-    flat = figure.add_subplot(1, 2, 2)
+    grid = figure.add_gridspec(1, 2, wspace=0.12)
+    solid = figure.add_subplot(grid[0], projection="3d", proj_type="ortho", computed_zorder=False)
+    flat = figure.add_subplot(grid[1])
     _hull(solid, lower, labels)
     levels = _levels(lower[:, 2])
     for level, colour in zip(levels, shades(len(levels)), strict=True):
         inner = _slice(lower, level)
         label = f"{SYMBOLS[surface.axes[cut]]} = {level:g} {scales[cut].unit}".replace("= -", "= −")
         draw_bracket(flat, inner, _slice(upper, level), colour, label)
-        solid.plot(*closed(inner).T, level, color=colour, linewidth=0.9)
+        solid.add_collection3d(Line3DCollection(_in_view(lower, inner, level), colors=[colour], linewidths=1))
     paths = {label: shown(points) for label, points in paths_on(surface, results).items()}
     draw_overlays(solid, paths, shown(loads_on(surface, results)))
     dress(flat, *labels[:2])
@@ -50,8 +54,6 @@ def _corners(points: Array) -> ConvexHull:
 
 
 def _hull(axes: Any, points: Array, labels: list[str]) -> None:
-    from mpl_toolkits.mplot3d.art3d import Poly3DCollection
-
     hull = _corners(points)
     light = hull.equations[:, :3] @ LightSource(azdeg=190, altdeg=45).direction
     colours = np.array([0.45, 0.62, 0.76]) + np.outer((1 + light) / 2, [0.48, 0.34, 0.23])
@@ -59,14 +61,26 @@ def _hull(axes: Any, points: Array, labels: list[str]) -> None:
         Poly3DCollection(points[hull.simplices], facecolors=colours, edgecolors=colours, linewidths=0.3)
     )
     axes.auto_scale_xyz(*points.T)
-    axes.set_box_aspect((1, 1, 1), zoom=0.86)
-    axes.view_init(elev=20, azim=-55)
+    axes.set_box_aspect((1, 1, 1), zoom=0.95)
+    axes.view_init(elev=_ELEVATION, azim=_AZIMUTH)
     for axis, label in zip((axes.xaxis, axes.yaxis, axes.zaxis), labels, strict=True):
         axis.set_label_text(label, fontsize=style.TEXT)
         axis.labelpad = -1
         axis.set_major_locator(MaxNLocator(4, symmetric=True))
         axis.set_pane_color("white")
+    axes.grid(visible=False)
     axes.tick_params(labelsize=style.SMALL - 1, pad=-1)
+
+
+def _in_view(points: Array, polygon: Array, level: float) -> Array:
+    """[side, end, xyz]: the sides of a slice that lie on faces turned to the eye."""
+    ring = np.pad(closed(polygon), ((0, 0), (0, 1)), constant_values=level)
+    sides = np.stack([ring[:-1], ring[1:]], axis=1)
+    faces = _corners(points).equations
+    middles = (sides.mean(axis=1) - points.mean(axis=0)) / np.ptp(points, axis=0)
+    normals = faces[(middles @ faces[:, :3].T + faces[:, 3]).argmax(axis=1), :3]
+    up, around = np.radians([_ELEVATION, _AZIMUTH])
+    return sides[normals @ [np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)] > 0]
 
 
 def _levels(heights: Array) -> Array:
@@ -74,7 +88,7 @@ def _levels(heights: Array) -> Array:
     low, high = heights.min(), heights.max()
     if abs(low + high) < 0.02 * (high - low):
         low = -1e-9 * high
-    levels = np.asarray(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
+    levels = np.asarray(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
     return levels[(levels > low) & (levels < high - 0.01 * (high - low))] + 0.0
 
 

@@ -43,9 +43,7 @@ def _sparing_the_numbers(what: str) -> Iterator[None]:
     except OSError:
         raise
     except Exception as error:
-        warn(
-            f"{what} could not be drawn ({type(error).__name__}: {error}). The numbers are saved all the same."
-        )
+        warn(f"{what} could not be drawn ({type(error).__name__}: {error}). The numbers are saved.")
 
 
 def _plots(results: Results, folder: Path) -> Iterator[tuple[str, str, str, Path]]:

@@ -8,6 +8,7 @@ from yamada.analysis.members import MemberResult
 from yamada.analysis.results import CheckResult, Interaction, PathResult, Results
 from yamada.output.plots.checks import load_name
 from yamada.output.plots.forces import acting
+from yamada.output.plots.style import outwards
 from yamada.output.plots.sweeps import chosen_outcomes, value_text
 from yamada.output.report.grids import UNDEFINED, Column, Grid, aligned, factors, number, position, quantities
 from yamada.output.sweeps import common_units, swept_keys
@@ -111,9 +112,9 @@ def of_interactions(curves: Sequence[Interaction]) -> Blocks:
 
 def of_check(check: CheckResult, file: str) -> Blocks:
     units, count, governing = check.section.units, len(check.loads), check.governing
-    rows, note = np.arange(count), "Factors multiply the whole load. Utilisation is 1 over the lower bound."
+    rows, note = list(range(count)), "Factors multiply the whole load. Utilisation is 1 over the lower bound."
     if count > _MOST_ROWS:
-        rows = np.argsort(-check.utilisation, kind="stable")[:_MOST_ROWS]
+        rows = np.argsort(-check.utilisation, kind="stable")[:_MOST_ROWS].tolist()
         note += f" These are the {_MOST_ROWS} highest of {count:,} loads; {file} has all."
     forces = {name: [getattr(check.loads[row], name) for row in rows] for name in FORCES}
     columns = [
@@ -124,11 +125,11 @@ def of_check(check: CheckResult, file: str) -> Blocks:
             if any(values)
         ),
         factors("First yield", check.first_yield[rows]),
-        factors("Lower", check.lower[rows]),
-        factors("Upper", check.upper[rows]),
+        factors("Lower", [outwards(bound, -1) for bound in check.lower[rows]]),
+        factors("Upper", [outwards(bound, 1) for bound in check.upper[rows]]),
         Column("Utilisation", aligned(check.utilisation[rows], 3)),
     ]
-    marked = next(iter(np.flatnonzero(rows == governing)), None)
+    marked = rows.index(governing) if governing in rows else None
     return [
         f"{load_name(check, governing)} governs, with a utilisation of {check.utilisation[governing]:.3f}. "
         + _verdict(check),
@@ -152,7 +153,8 @@ def of_member(member: MemberResult) -> Blocks:
     text = (
         f"The member first yields at {number(member.first_yield)} times its loads, "
         f"{number(member.first_yield_at)} {units.length} along the axis. It collapses at between "
-        f"{number(member.lower)} and {number(member.upper)} times. Hinges: {hinges} {units.length}. "
+        f"{number(outwards(member.lower, -1))} and {number(outwards(member.upper, 1))} times. "
+        f"Hinges: {hinges} {units.length}. "
         f"Plastic zones: {zones} {units.length}."
     )
     columns = [
@@ -172,8 +174,8 @@ def of_member(member: MemberResult) -> Blocks:
     ]
     if len(member.point_loads):
         at, P, T = member.point_loads.T
-        loads = (("Load at", at, LENGTH), ("P", P, FORCE), ("T", T, MOMENT))
-        loads += (("Elastic deflection", member.deflections, LENGTH),)  # type: ignore[assignment]
+        loads = [("Load at", at, LENGTH), ("P", P, FORCE), ("T", T, MOMENT)]
+        loads.append(("Elastic deflection", member.deflections, LENGTH))
         blocks.append(Grid([quantities(*column, units) for column in loads]))
     return blocks
 
