@@ -1,3 +1,5 @@
+from importlib.resources import files
+
 import numpy as np
 import pytest
 import shapely
@@ -47,8 +49,6 @@ def test_every_entry_is_a_valid_outline_that_agrees_with_its_table():
 
 
 def test_no_two_rows_have_the_same_name():
-    from importlib.resources import files
-
     tables = [
         one for one in (files("yamada.geometry.catalogue") / "tables").iterdir() if one.suffix == ".csv"
     ]

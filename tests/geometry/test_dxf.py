@@ -145,6 +145,12 @@ def test_lines_that_stop_short_or_overshoot_meet_at_their_corners(drawing, gap):
     assert "small gaps were closed: 4 in all" in drawing.warnings
 
 
+def test_a_closed_polyline_whose_last_vertex_misses_the_first(drawing):
+    drawing.polyline([*PLATE, (0.01, -0.02)])
+    assert outer(drawing.read()) == approx(CLEAN_PLATE, abs=0.011)
+    assert "gaps were closed" in drawing.warnings
+
+
 def test_the_missing_end_of_a_thin_wall_is_drawn_in(drawing):
     drawing.polyline([(0, 0), (500, 0), (500, 1), (0, 1)], close=False)
     assert drawing.area() == approx(500)

@@ -108,6 +108,13 @@ def test_a_number_that_is_not_finite(drawing):
     refused(drawing, "LWPOLYLINE .* not finite")
 
 
+@pytest.mark.parametrize("fault", [{"xscale": 1e300}, {"rotation": np.inf}, {"yscale": np.nan}])
+def test_a_block_placed_by_a_number_that_is_out_of_range(drawing, fault):
+    drawing.document.blocks.new("bar").add_circle((0, 0), 1)
+    drawing.space.add_blockref("bar", (0, 0), dxfattribs=fault)
+    refused(drawing, 'block "bar": .* out of range')
+
+
 def test_a_block_that_contains_itself(drawing):
     for name, inner in ("ab", "ba"):
         drawing.document.blocks.new(name).add_blockref(inner, (0, 0))

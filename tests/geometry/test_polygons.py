@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import yamada as ym
 from yamada.errors import InputError, YamadaWarning
 from yamada.geometry import arcs
 from yamada.geometry.shapes import polygon
@@ -65,6 +66,13 @@ def test_holes_run_clockwise_and_are_taken_off():
 def test_a_very_thin_ring_is_accepted():
     outline = polygon(points=disc(0, 0, 500), holes=[[[0, 499.99, 1], [0, -499.99, 1]]])
     assert arcs.outline_area(outline) == approx(np.pi * (500**2 - 499.99**2))
+
+
+def test_a_plate_at_survey_coordinates_has_the_same_properties():
+    steel = ym.Material(E=210e3, nu=0.3, fy=250)
+    near, far = (ym.Section(polygon(points=PLATE + at), steel).properties for at in (0 * SURVEY, SURVEY))
+    assert (far.area, far.Ixx, far.Wpl_x, far.J) == approx((5000, 50e6 / 12, 125000, near.J))
+    assert far.centroid - SURVEY == approx([25, 50], abs=1e-5)
 
 
 def test_survey_coordinates_give_the_same_outline():

@@ -3,8 +3,10 @@ from collections import Counter
 
 import numpy as np
 import pytest
+import shapely
 from pytest import approx
 
+import yamada as ym
 from yamada.errors import InputError
 from yamada.geometry import arcs, shapes
 from yamada.geometry.nesting import nest
@@ -70,6 +72,13 @@ def test_an_ellipse_is_smooth_and_close_to_the_true_one(width, height):
     assert leaving == approx(np.roll(arriving, 1, axis=0), abs=1e-4)
 
 
+def test_an_elliptic_bar_twists_as_saint_venant_found():
+    bar = ym.Section(shapes.ellipse(width=4, height=2), ym.Material(E=1000, nu=0.3, fy=3**0.5))
+    factors, _ = bar.elastic.first_yield(np.array([[0, 0, 0, 1.0, 0, 0]]))
+    assert approx(8 * np.pi / 5, rel=2e-4) == bar.properties.J
+    assert factors[0] == approx(np.pi, rel=3e-3)
+
+
 @pytest.mark.parametrize(
     ("outline", "material", "void"),
     [
@@ -83,8 +92,6 @@ def test_an_ellipse_is_smooth_and_close_to_the_true_one(width, height):
     ],
 )
 def test_shapes_stand_as_documented(outline, material, void):
-    import shapely
-
     polygon = shapely.Polygon(arcs.flatten(outline.regions[0].outer, 0.01))
     assert shapely.contains_xy(polygon, *np.transpose([material, void])).tolist() == [True, False]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from yamada.errors import InputError, located
-from yamada.geometry.dxf.strokes import Placement, flat, require_level
+from yamada.geometry.dxf.strokes import Placement, flat, require_in_range, require_level
 from yamada.limits import MAX_DRAWING_ENTITIES
 
 _DEEPEST = 200
@@ -80,13 +80,16 @@ def _walk(entities: Iterable[Any], around: Placed, frozen: set[str]) -> Iterator
             continue
         hidden = placed.hidden or placed.layer.casefold() in frozen
         for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-            placement = around.placement.after(_placement(copy))
+            placement = _placement(copy, around.placement)
             inner = Placed(None, placement, placed.layer, placed.linetype, hidden)
             yield from _walk(_block(entity), inner, frozen)
 
 
-def _placement(insert: Any) -> Placement:
+def _placement(insert: Any, around: Placement) -> Placement:
     with located(f'block "{insert.dxf.name}"'):
         require_level(insert)
-    matrix = insert.matrix44()
-    return Placement(flat(matrix.origin), flat(matrix.ux), flat(matrix.uy))
+        require_in_range([*insert.dxf.insert, insert.dxf.rotation])
+        matrix = insert.matrix44()
+        placement = around.after(Placement(flat(matrix.origin), flat(matrix.ux), flat(matrix.uy)))
+        require_in_range([placement.origin, placement.x_axis, placement.y_axis])
+    return placement

@@ -13,7 +13,7 @@ from yamada.geometry.dxf.blocks import Placed, attribute, expand
 from yamada.geometry.dxf.strokes import READERS, Stroke, flat, read_stroke
 
 _ANNOTATION_LAYER = re.compile(
-    r"(?<![a-z])(defpoints|dims?|dimensions?|texts?|anno|annotations?|notes?|hatch(ing)?|border"
+    r"(?<![a-z])(defpoints|dims?|dimensions?|texts?|anno|annotations?|notes?|hatch(ing)?"
     r"|title ?(block)?|cent(er|re) ?(line|mark)s?|axis|axes|construction)(?![a-z])"
 )
 _ANCHORS = {"TEXT": "insert", "MTEXT": "insert", "DIMENSION": "defpoint"}
@@ -40,7 +40,7 @@ def select(drawing: Any, layer: str | Sequence[str] | None) -> Selection:
         )
     for reason, is_aside in _reasons(drawing, by_name=layer is None).items():
         kept = [one for one in drawn if not is_aside(one)]
-        # A section that is all dashed, or all on a layer named "border", is still the section.
+        # A section that is all dashed, or all on a layer named "notes", is still the section.
         if kept and len(kept) < len(drawn):
             left_out.update(f'{reason} (layer "{one.layer}")' for one in drawn if is_aside(one))
             drawn = kept

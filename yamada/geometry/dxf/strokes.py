@@ -8,7 +8,7 @@ import numpy as np
 from yamada.arrays import Array
 from yamada.errors import InputError
 from yamada.geometry import arcs
-from yamada.geometry.cleaning import LARGEST
+from yamada.geometry.cleaning import LARGEST, rounding
 from yamada.geometry.dxf.splines import spline_samples
 from yamada.geometry.fitting import Samples, elliptic_arc, fit_arcs
 
@@ -76,15 +76,19 @@ def flat(vector: Any) -> complex:
 def require_level(entity: Any) -> None:
     """Refuse an entity whose own plane is tilted; one that faces down is only mirrored."""
     x, y, z = entity.dxf.extrusion
-    if np.hypot(x, y) > 1e-4 * abs(z):
+    if not np.hypot(x, y) < 1e-4 * abs(z):
         raise InputError("it does not lie in the x–y plane. Turn the section into that plane.")
+
+
+def require_in_range(numbers: Any) -> None:
+    if not np.all(np.abs(numbers) < LARGEST):
+        raise InputError("it has a number that is not finite, or out of range. Delete or redraw it.")
 
 
 def read_stroke(entity: Any) -> Stroke | None:
     """The stroke of a kind of entity in READERS; None if it has fewer than two points."""
     stroke = READERS[entity.dxftype()](entity)
-    if not np.all(np.abs(stroke.shape) < LARGEST):
-        raise InputError("it has a number that is not finite, or out of range. Delete or redraw it.")
+    require_in_range(stroke.shape)
     return stroke if len(stroke.shape) > 1 else None
 
 
@@ -97,6 +101,8 @@ def as_paths(strokes: list[Stroke]) -> list[Array]:
 def _fitted(stroke: Stroke, drawing_size: float) -> Array:
     size = np.ptp(stroke.points, axis=0).max()
     samples = stroke.shape
+    if size <= 1e3 * rounding(stroke.points):
+        return np.column_stack([stroke.points[[0, -1]], [0, 0]])
     # A curve that is drawn twice, once from each end, must give the same arcs.
     ahead = samples[-1, 0] - samples[0, 0]
     if abs(ahead) < 1e-9 * size:
@@ -140,8 +146,17 @@ def _arc(entity: Any) -> Stroke:
 
 
 def _path(rows: list[tuple[float, float, float]], closed: bool) -> list[tuple[float, float, float]]:
-    rows = rows + rows[:1] if closed else rows
+    if closed and not _ends_at_its_start(rows):
+        rows = rows + rows[:1]
     return [*rows[:-1], *((x, y, 0.0) for x, y, _ in rows[-1:])]
+
+
+def _ends_at_its_start(rows: list[tuple[float, float, float]]) -> bool:
+    """Whether the last vertex was aimed at the first. What it missed by is then a gap, not a side."""
+    if len(rows) < 4 or rows[-1][2]:
+        return False
+    first, second, last, before = (complex(*rows[index][:2]) for index in (0, 1, -1, -2))
+    return abs(last - first) < 1e-3 * min(abs(second - first), abs(last - before))
 
 
 def _light_polyline(entity: Any) -> Stroke:
