@@ -14,6 +14,7 @@ from yamada.arrays import Array, Indices
 
 # Rounding must not decide whether a point at exactly fy has yielded.
 YIELDED = 1 - 1e-9
+ELASTIC = 1 - 1e-6
 # Regions with only material this close to yield between them are one. Otherwise the mesh's noise would
 # break an edge that yields all at once into many enclaves.
 NEARLY = 0.99
@@ -53,11 +54,17 @@ class EnclaveTracker:
         self._areas: list[tuple[float, Indices, Array]] = []
         self._time, self._stress = 0.0, np.zeros_like(stress)
         self.reach = np.zeros(size)
-        self.advance(0.0, stress)
+        self.advance(0.0, stress, first_yield=np.inf)
 
-    def advance(self, time: float, stress: Array) -> None:
-        """Take in a converged state."""
+    def advance(self, time: float, stress: Array, first_yield: float) -> None:
+        """Take in a converged state.
+
+        The time of `first_yield` comes from better stresses than these, so up to it they are scaled to agree.
+        """
         level = np.sqrt(np.einsum("pc,pc->p", stress, stress))
+        if time == first_yield or (time < first_yield and level.max() > ELASTIC):
+            scale = (1.0 if time == first_yield else ELASTIC) / level.max()
+            stress, level = scale * stress, scale * level
         for times, threshold in ((self._yielded, YIELDED), (self._nearly, NEARLY)):
             crossed = np.flatnonzero((level >= threshold) & (self.reach < threshold))
             share = exit_share(self._stress[crossed], stress[crossed] - self._stress[crossed], threshold)
@@ -130,7 +137,7 @@ class EnclaveTracker:
         steps = []
         for time, grown, areas in self._areas:
             step = {number[r]: 0.0 for r in regions if born[r] <= time and alive(r, time) == r}
-            for region, area in zip(rank[grown].tolist(), areas.tolist(), strict=True):
+            for region, area in zip(rank[self._seed[grown]].tolist(), areas.tolist(), strict=True):
                 step[number[alive(region, time)]] += area
             steps.append(step)
         return tuple(enclaves), tuple(steps)

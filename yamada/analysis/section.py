@@ -24,7 +24,8 @@ from yamada.units import DEFAULT_UNITS, FORCE, MOMENT, STRESS, Units
 class Section:
     """An outline or a mesh, and one material or several by name.
 
-    `elements` (about so many) or `size` overrides the default mesh. `residual` names a pattern of
+    `elements` (about so many) or `size` overrides the default mesh, or meshes a given one anew.
+    `residual` names a pattern of
     residual stress, or is a function of x and y that gives σz. `units` only labels results.
     """
 
@@ -49,8 +50,6 @@ class Section:
             count("elements", self.elements)
         if self.size is not None:
             positive("size", self.size)
-        if isinstance(self.geometry, Mesh) and (self.elements or self.size):
-            raise InputError("a mesh from a file is used as it is. Remove elements and size.")
         if self.residual is not None:
             check_pattern(self.residual, self.outline)
 
@@ -65,9 +64,11 @@ class Section:
 
     @cached_property
     def mesh(self) -> Mesh:
-        if isinstance(self.geometry, Mesh):
-            return self.geometry
-        return generate_mesh(self.geometry, elements=self.elements, size=self.size)
+        if isinstance(self.geometry, Outline):
+            return generate_mesh(self.geometry, elements=self.elements, size=self.size)
+        if self.elements or self.size:
+            return generate_mesh(self.geometry.outline, elements=self.elements, size=self.size)
+        return self.geometry
 
     @cached_property
     def body(self) -> Body:
@@ -76,6 +77,11 @@ class Section:
             warn(
                 f"The section is {pieces} separate pieces. They share the four strains and warp on their "
                 "own. To bond them, let them share an edge."
+            )
+        names = [name for name in self.mesh.group_names if name]
+        if len(names) > 1 and isinstance(self.material, Material):
+            warn(
+                f"The one material is used for all of {', '.join(names)}. To tell them apart, name one for each."
             )
         return self.body_on(self.mesh)
 

@@ -62,7 +62,8 @@ class Stepper:
         strains = self.strains + share * change[-len(goal.free) :]
         asked = (1 - share) * self._start + share * goal.values
         forces = np.where(goal.free, asked, self.solver.elastic_stiffness @ strains)
-        step = self.time + share * self._steps
+        # First yield at a requested step must not slip past it by rounding.
+        step = round(self.time + share * self._steps, 9)
         return FirstYield(float(x), float(y), step=step, **named_values(strains, forces))
 
     def step(self) -> None:
@@ -70,7 +71,7 @@ class Stepper:
         end, runaway = self.time + 1, False
         if np.array_equal(self._goal.values, self._start):
             self.time = end
-            self.enclaves.advance(end, self.model.elastic_stress(self.state.unknowns))
+            self._follow_enclaves(end, self.state.unknowns)
         while self.time < end:
             size = min(self._size, end - self.time)
             share = (self.time + size - self._began) / self._steps
@@ -94,7 +95,7 @@ class Stepper:
             self.first_yield, self._yield_ahead = self._yield_ahead, None
             # The enclaves' births are interpolated between states, and this is where the path bends.
             unknowns = self.state.unknowns + (self.first_yield.step - self.time) * self._rate
-            self.enclaves.advance(self.first_yield.step, model.elastic_stress(unknowns))
+            self._follow_enclaves(self.first_yield.step, unknowns)
         self.plastic_work += float(
             np.vdot(model.kinematics.weights, model.mixture.plastic_work(before, state.response))
         )
@@ -102,4 +103,8 @@ class Stepper:
         self.largest_strain = max(self.largest_strain, float(np.abs(state.strain).max()))
         self._rate = (state.unknowns - self.state.unknowns) / size
         self.state, self._reached, self.time = state, goal, self.time + size
-        self.enclaves.advance(self.time, model.elastic_stress(state.unknowns))
+        self._follow_enclaves(self.time, state.unknowns)
+
+    def _follow_enclaves(self, time: float, unknowns: Array) -> None:
+        first_yield = self.first_yield.step if self.first_yield else np.inf
+        self.enclaves.advance(time, self.model.elastic_stress(unknowns), first_yield)

@@ -160,21 +160,19 @@ class Solver:
         self, state: State, direction: Array, residual: Array, history: History, goal: Goal
     ) -> State:
         """Go along `direction`, but not far past where the energy, which is convex, is least."""
-        initial = direction @ residual
+        initial = float(direction @ residual)
         short, short_slope, long, long_slope = 0.0, initial, 1.0, 0.0
         length = 1.0
         for attempt in range(40):
             moved = self.state(state.unknowns + length * direction, history)
-            slope = direction @ self._residual(moved, goal)
-            if abs(slope) <= 0.5 * abs(initial) or (attempt == 0 and slope > 0):
+            slope = float(direction @ self._residual(moved, goal))
+            if initial <= 0 or not abs(slope) > 0.5 * initial or (attempt == 0 and slope > 0):
                 break
             if slope > 0:
                 short, short_slope = length, slope
             else:
                 long, long_slope = length, slope
             # The slope can be nearly a step function, on which the secant alone creeps.
-            share = (
-                min(max(float(short_slope / (short_slope - long_slope)), 0.05), 0.9) if attempt < 2 else 0.5
-            )
+            share = min(max(short_slope / (short_slope - long_slope), 0.05), 0.9) if attempt < 2 else 0.5
             length = short + share * (long - short) if short or attempt < 2 else long / 10
         return moved
