@@ -39,7 +39,7 @@ def check(
     loaded, state = forces.any(axis=1), None
     if loaded.any():
         distinct, row = np.unique(forces[loaded], axis=0, return_inverse=True)
-        table = Table(search_for(section), distinct, tolerance)
+        table = Table(search_for(section, distinct[:, 4:].any()), distinct, tolerance)
         if tighten_all or len(distinct) <= FEW_LOADS:
             table.tighten_all(report)
         else:

@@ -3,7 +3,8 @@
 A point's stress is a vector of three, scaled to yield at a length of 1 and linear in the load.
 """
 
-from collections.abc import Callable, Iterator
+import heapq
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,7 +18,7 @@ MANY_LOADS = 5000
 
 LOADS_AT_ONCE = 16384
 VALUES_AT_ONCE = 200_000
-CLUSTER_LEVELS = 6
+CLUSTERS = 100
 
 Search = Callable[[Array], Indices]
 """From states [state, component] to the most stressed point of each."""
@@ -34,18 +35,20 @@ def first_to_yield(unit_stresses: Array, present: Array, loads: Array) -> tuple[
     used = loads.any(axis=0)
     if not used.any():
         return factors, points
-    scales = np.abs(unit_stresses).max(axis=(0, 1))[used]
-    unit_stresses = unit_stresses[..., used] / scales
+    # Forces are measured by their usual size in these loads, so that points alike under them cluster together.
+    scales = np.abs(loads[:, used]).mean(axis=0)
+    strength = 1 / np.abs(unit_stresses[..., used] * scales).max()
+    unit_stresses = unit_stresses[..., used] * scales * strength
     columns = np.dstack([unit_stresses, present]) if present.any() else unit_stresses
     search = _clustered_search(columns) if len(loads) >= MANY_LOADS else _plain_search(columns)
     for start in range(0, len(loads), LOADS_AT_ONCE):
-        batch = loads[start : start + LOADS_AT_ONCE, used] * scales
+        batch = loads[start : start + LOADS_AT_ONCE, used] / scales
         sizes = np.abs(batch).max(axis=1)
         rows = np.flatnonzero(sizes)
         found, points[start + rows] = _descend(
             search, unit_stresses, present, batch[rows] / sizes[rows, None]
         )
-        factors[start + rows] = found / sizes[rows]
+        factors[start + rows] = found * strength / sizes[rows]
     return factors, points
 
 
@@ -88,8 +91,9 @@ def _clustered_search(columns: Array) -> Search:
     No point's stress is longer than that of the cluster's middle point plus the cluster's spread.
     """
     forms = _coefficients(columns.transpose(0, 2, 1) @ columns)
+    columns = _aligned(columns)
     features = columns.reshape(len(columns), -1)
-    clusters = list(_halves(features, np.arange(len(columns)), CLUSTER_LEVELS))
+    clusters = _clusters(features)
     middles = np.array([_most_central(features, members) for members in clusters])
     spreads = _coefficients(
         np.array(
@@ -114,14 +118,28 @@ def _clustered_search(columns: Array) -> Search:
     return search
 
 
-def _halves(features: Array, members: Indices, levels: int) -> Iterator[Indices]:
-    if levels == 0 or len(members) < 16:
-        yield members
-        return
-    offsets = features[members] - features[members].mean(axis=0)
-    longest = np.linalg.eigh(offsets.T @ offsets)[1][:, -1]
-    for half in np.array_split(members[np.argsort(offsets @ longest)], 2):
-        yield from _halves(features, half, levels - 1)
+def _aligned(columns: Array) -> Array:
+    """With each point's shear turned so that its largest column lies along x, which changes no length."""
+    shear = columns[:, 1] + 1j * columns[:, 2]
+    shear *= np.exp(-1j * np.angle(shear[:, np.abs(shear).sum(axis=0).argmax(), None]))
+    return np.stack([columns[:, 0], shear.real, shear.imag], axis=1)
+
+
+def _clusters(features: Array) -> list[Indices]:
+    """Split the widest cluster across its longest direction, again and again."""
+
+    def entry(members: Indices) -> tuple[float, int, Indices]:
+        offsets = features[members] - features[members].mean(axis=0)
+        return -np.sqrt(len(members)) * (offsets**2).sum(axis=1).max(), members[0], members
+
+    heap = [entry(np.arange(len(features)))]
+    while len(heap) < CLUSTERS and heap[0][0] < -1e-12:
+        members = heapq.heappop(heap)[2]
+        offsets = features[members] - features[members].mean(axis=0)
+        beyond = offsets @ np.linalg.eigh(offsets.T @ offsets)[1][:, -1] > 0
+        heapq.heappush(heap, entry(members[beyond]))
+        heapq.heappush(heap, entry(members[~beyond]))
+    return [members for *_, members in heap]
 
 
 def _most_central(features: Array, members: Indices) -> int:

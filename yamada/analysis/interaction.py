@@ -7,7 +7,7 @@ import numpy as np
 from yamada.analysis.limits.hulls import hull
 from yamada.analysis.limits.request import checked_tolerance, search_for, warn_if_wider
 from yamada.analysis.limits.sandwich import sandwich
-from yamada.analysis.limits.search import FREE, Fixed, Search
+from yamada.analysis.limits.search import FREE, Bracket, Fixed, Search
 from yamada.analysis.results import Interaction, Progress
 from yamada.analysis.section import Section
 from yamada.arrays import Array
@@ -33,7 +33,8 @@ def interaction(
     The true limit lies between `lower` and `upper`, which are within `tolerance` along every ray.
     """
     forces = _checked(section, axes, fixed, tolerance)
-    search, numbers = search_for(section), [FORCES.index(axis) for axis in axes]
+    numbers = [FORCES.index(axis) for axis in axes]
+    search = search_for(section, max(numbers) >= 4 or forces[4:].any())
     done = 0.0
 
     def onward(share: float) -> None:
@@ -57,7 +58,7 @@ def validate_interaction(
     """The input checks of `interaction`, which include that the section can carry the fixed forces."""
     forces = _checked(section, axes, fixed, tolerance)
     if forces.any():
-        _carried(section, search_for(section), forces)
+        _carried(section, search_for(section, forces[4:].any()), forces)
 
 
 def _checked(
@@ -87,8 +88,8 @@ def _carried(section: Section, search: Search, forces: Array) -> Fixed:
     if not forces.any():
         return FREE
 
-    def settled(lower: float, upper: float) -> bool:
-        return upper <= 1.01 * lower if upper < 1 else lower - 1 > upper - lower
+    def settled(found: Bracket) -> bool:
+        return found.gap <= 0.01 if found.upper < 1 else found.lower - 1 > found.upper - found.lower
 
     bracket = search.bracket(forces, _FIXED_TOLERANCE, settled=settled)
     if bracket.lower > 1 + 1e-6:

@@ -20,10 +20,11 @@ SOLID_ELEMENTS = 2000
 """In a compact section."""
 MOST_LAYERS = 8
 """A wall that would have more layers between a face and its ridge counts as solid."""
-LEAST_LAYERS = 3
-LONGEST = 4.0
-"""The length of a wall's element over its depth."""
-SIDES_AROUND = 250
+OPEN_LAYERS, LEAST_LAYERS = 4, 2
+"""As the yield front crosses a twisted strip, the torque is out by up to 0.25 % with 4 layers, 1 % with 2."""
+LONGEST = 6.0
+"""The length of a wall's element over its depth. Nor is it longer than the wall is thick."""
+SIDES_AROUND = 300
 """Long elements still leave this many sides on the perimeter, to follow a yield front along a wall."""
 FILLET_ANGLE, ROUND_ANGLE = 0.16, 0.3
 """The angle that a side spans on a hollow and on a rounded arc."""
@@ -83,9 +84,11 @@ class Sizes:
 def default_sizes(boundary: Boundary) -> Sizes:
     solid = math.sqrt(boundary.area / (SOLID_ELEMENTS * HEIGHT / 2))
     survey = survey_walls(boundary, MOST_LAYERS * solid * HEIGHT)
-    layer = np.minimum(np.maximum(survey.depth / LEAST_LAYERS, _thinnest_layer(survey)), solid * HEIGHT)
-    even = _graded(survey, np.where(survey.wall, layer / HEIGHT, solid), GROWTH / 2)
-    long = np.minimum(LONGEST * layer, boundary.sides.length.sum() / SIDES_AROUND)
+    coarsest = np.minimum(np.maximum(survey.depth / LEAST_LAYERS, _thinnest_layer(survey)), solid * HEIGHT)
+    layer = np.minimum(np.maximum(_layer_for_torsion(survey), survey.depth / OPEN_LAYERS), coarsest)
+    even = _graded(survey, np.where(survey.wall, np.sqrt(layer * coarsest) / HEIGHT, solid), GROWTH / 2)
+    long = np.minimum(LONGEST * layer, 2 * LEAST_LAYERS * coarsest)
+    long = np.minimum(long, boundary.sides.length.sum() / SIDES_AROUND)
     along = np.where(survey.facing > PARALLEL, np.maximum(even, long), even)
     along = np.minimum(along, np.maximum(_at_features(survey, even), CORNER_SHARE * even))
     along = _graded(survey, np.minimum(along, _on_curved_walls(survey, layer)), GROWTH)
@@ -104,6 +107,21 @@ def _sizes(survey: Survey, along: Array, layer: Array, solid: float) -> Sizes:
     roomy = np.minimum(along, survey.boundary.sides.length[survey.side]) > 0.7 * layer
     plain = roomy & (survey.facing > PARALLEL)
     return Sizes(survey, along, survey.wall * survey.depth / layer, plain, solid, solid / GROWTH)
+
+
+def _layer_for_torsion(survey: Survey) -> float:
+    """The depth of layer that the walls which carry most of the torque need.
+
+    Only the open share of the torque matters: the flow round a closed cell is even through the wall.
+    """
+    boundary, depth = survey.boundary, survey.depth
+    open_torques = survey.step * depth**2
+    loop = boundary.loop[survey.side]
+    voids = np.maximum(-np.bincount(boundary.loop, boundary.sides.areas), 0)
+    thinnest = np.full(len(voids), depth.max())
+    np.minimum.at(thinnest, loop[survey.wall], depth[survey.wall])
+    open_share = open_torques.sum() / (open_torques.sum() + 4 * voids @ thinnest)
+    return float(np.average(depth, weights=open_torques) / (OPEN_LAYERS * math.sqrt(open_share)))
 
 
 def _thinnest_layer(survey: Survey) -> Array:

@@ -18,6 +18,8 @@ def capacity(body: Body, load: Array, *, tolerance: float = 0.01) -> Bracket:
     tolerance, load = checked_tolerance(tolerance), np.asarray(load, dtype=float)
     if not load.any():
         return Bracket(math.inf, math.inf)
-    bracket = Search(body, lambda: solve_elastic(body).shear_centre).bracket(load, tolerance)
+    bracket = Search(body, solve_elastic(body).shear_centre if load[4:].any() else None).bracket(
+        load, tolerance
+    )
     warn_if_wider(bracket.gap, tolerance)
     return bracket

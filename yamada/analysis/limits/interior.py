@@ -5,7 +5,7 @@ radius · t = s · d. Each step is one linear elastic problem, d = H s + an init
 bound solves in its own spaces. The predictor and corrector are Mehrotra's.
 """
 
-from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -17,6 +17,8 @@ from yamada.fem.sparse import NotPositiveDefinite
 
 _MOST_STEPS = 60
 _TO_BOUNDARY = 0.97
+_START = 0.3
+"""How far inside its cone the first strain rate is, as a share of the mean rate."""
 
 
 class Form(Protocol):
@@ -47,32 +49,41 @@ class Iterate:
     """The share that is left of the first iterate's errors of equilibrium and compatibility."""
 
 
-def iterates(
-    equations: Equations, form: Form, radius: Array, start: Iterate | None = None
-) -> Iterator[Iterate]:
-    """Ever better iterates, until rounding stops the method. The caller judges when one is good enough."""
-    try:
-        now = _elastic_start(equations, form, radius) if start is None else start
+def solution(
+    equations: Equations,
+    form: Form,
+    radius: Array,
+    accuracy: float,
+    balance: float,
+    rate: Array | None = None,
+) -> Iterate | None:
+    """The first iterate with a relative gap within `accuracy` and an imbalance within `balance`.
+
+    It starts from a guess at the strain `rate`, or else from the elastic one.
+    Where rounding stops the method short of that, it is the last one; None if there is none.
+    """
+    last = None
+    with np.errstate(all="ignore"), suppress(NotPositiveDefinite, np.linalg.LinAlgError):
+        rate = _elastic_rate(equations, form, len(radius)) if rate is None else rate
+        norm = np.sqrt(dot(rate, rate))
+        ceiling = norm + _START * (equations.weights @ norm) / equations.weights.sum()
+        now = Iterate(np.zeros(equations.size), np.zeros_like(rate), rate, ceiling)
         for _ in range(_MOST_STEPS):
-            with np.errstate(all="ignore"):
-                now = _Step(equations, form, radius, now).taken()
+            now = _Step(equations, form, radius, now).taken()
             if not (np.isfinite(now.gap) and np.isfinite(now.unknowns).all()):
-                return
-            yield now
-    except (NotPositiveDefinite, np.linalg.LinAlgError):
-        return
+                break
+            last = now
+            if now.gap <= accuracy * abs(now.unknowns[-1]) and now.imbalance <= balance:
+                break
+    return last
 
 
-def _elastic_start(equations: Equations, form: Form, radius: Array) -> Iterate:
-    zeros = np.zeros((3, len(radius)))
-    law = form.law(np.ones_like(radius), zeros)
-    unknowns = np.zeros(equations.size)
-    unknowns = Factor(equations, law).correction(unknowns, law(zeros + equations.offset))
-    inputs = equations.inputs(unknowns) + equations.offset
-    _, rate = form.exchange(inputs, law(inputs), True)
-    norm = np.sqrt(dot(rate, rate))
-    mean = equations.weights @ norm / equations.weights.sum()
-    return Iterate(0 * unknowns if form.static else unknowns, zeros, rate, norm + mean)
+def _elastic_rate(equations: Equations, form: Form, points: int) -> Array:
+    zeros = np.zeros((3, points))
+    law = form.law(np.ones(points), zeros)
+    unknowns = Factor(equations, law).correction(np.zeros(equations.size), law(zeros))
+    inputs = equations.inputs(unknowns)
+    return form.exchange(inputs, law(inputs), True)[1]
 
 
 class _Step:

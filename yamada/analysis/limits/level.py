@@ -13,14 +13,14 @@ from yamada.arrays import Array
 
 
 class Level:
-    def __init__(self, region: Region) -> None:
-        self.region = region
+    def __init__(self, region: Region, shear_forces: bool) -> None:
+        self.region, self._shear_forces = region, shear_forces
         self.elements = len(region.mesh.triangles)
         self._statics: dict[bool, Static] = {}
 
     @cached_property
     def kinematic(self) -> Kinematic:
-        return Kinematic(self.region)
+        return Kinematic(self.region, self._shear_forces)
 
     @cached_property
     def core(self) -> Core:
@@ -33,18 +33,28 @@ class Level:
 
     def strain_rates(self, mechanism: Mechanism, cells: Array, points: Array) -> Array:
         """[(εz, γzx, γyz), cell, point] at points [cell, point, xy] of the core's cells."""
-        triangles, elements = self.region.triangles, self.core.elements[cells]
-        at_corners = (triangles.gradients(np.eye(3)) @ mechanism.warping[:, None, :, None])[..., 0]
-        slopes = triangles[elements].coordinates(points) @ at_corners[elements]
-        (eps0, kappa_x, kappa_y, theta), x, y = mechanism.rates[:4], points[..., 0], points[..., 1]
-        return np.stack(
-            [eps0 + kappa_x * y - kappa_y * x, slopes[..., 0] - theta * y, slopes[..., 1] + theta * x]
-        )
+        elements = self.core.elements[cells]
+        at = self.region.triangles[elements].coordinates(points)
+        return np.einsum("cei,epi->cep", mechanism.strain[:, elements], at)
+
+    def rates_at_arms(self, mechanism: Mechanism, with_shear: bool) -> Array:
+        """[component, point]: the strain rates that do work on the lower bound's control values."""
+        static = self.static(with_shear)
+        rate = self.strain_rates(mechanism, static.cells, static.arms).reshape(3, -1)
+        rate[1:] *= static.shear_scale
+        return rate
 
     def local_gaps(self, mechanism: Mechanism, field: StressField) -> Array:
         """[element]: the mechanism's dissipation, less the work of the stress field on it."""
-        static = self.static(field.with_shear)
-        rate = self.strain_rates(mechanism, static.cells, static.arms).reshape(3, -1)
-        rate[1:] *= static.shear_scale
+        static, rate = self.static(field.with_shear), self.rates_at_arms(mechanism, field.with_shear)
         work = (static.weights * dot(field.stress, rate)).reshape(len(static.cells), -1).sum(axis=1)
-        return np.maximum(mechanism.dissipation - np.bincount(self.core.elements[static.cells], work), 0.0)
+        elements, dissipation = self.core.elements[static.cells], mechanism.dissipation
+        gaps = np.maximum(dissipation - np.bincount(elements, work), 0.0)
+        # A bottleneck that holds the stresses back where the mechanism is rigid shows no gap of its own.
+        unexplained = np.maximum(
+            np.bincount(elements, field.resistance) - C[0] * dissipation / dissipation.sum(), 0.0
+        )
+        return gaps + C[1] * gaps.sum() * unexplained
+
+
+C = [2, 2]

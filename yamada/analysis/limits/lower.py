@@ -7,7 +7,7 @@ import numpy as np
 
 from yamada.analysis.limits.bernstein import centres, control_points
 from yamada.analysis.limits.core import Core
-from yamada.analysis.limits.interior import iterates
+from yamada.analysis.limits.interior import solution
 from yamada.analysis.limits.newton import Equations, Field, Law, dot, rigid_strains
 from yamada.analysis.limits.shear import shear_flow
 from yamada.arrays import Array
@@ -26,6 +26,8 @@ class StressField:
     """[(σz/fy, τzx/k, τyz/k), point]"""
     function: Array
     """[cell, node]: the stress function."""
+    resistance: Array
+    """[cell]: the share of the load factor that each cell's strength accounts for."""
 
 
 class _StressForm:
@@ -103,7 +105,7 @@ class Static:
         return function / (self._torque @ function)
 
     def greatest(
-        self, load: Array, fixed: Array, most: float, accuracy: float, balance: float
+        self, load: Array, fixed: Array, most: float, accuracy: float, balance: float, rate: Array | None
     ) -> StressField | None:
         """The field with the greatest factor on `load`, to a relative `accuracy`. No factor is above `most`."""
         sheared = load[3:].any() or fixed[3:].any()
@@ -112,16 +114,21 @@ class Static:
         equations = self._equations(load, fixed, sheared)
         shear = np.maximum(abs(fixed[4:]), abs(fixed[4:] + most * load[4:]))
         radius = np.maximum(1 - shear @ self._margin, _LEAST_RADIUS)
-        last = None
-        for last in iterates(equations, _StressForm(), radius):
-            if last.gap <= accuracy * abs(last.unknowns[-1]) and last.imbalance <= balance:
-                break
+        last = solution(equations, _StressForm(), radius, accuracy, balance, rate)
         if last is None or not last.unknowns[-1] > 0:
             return None
         function = last.unknowns[: equations.field.size] if sheared else None
         factor, share = float(last.unknowns[-1]), 1 - last.imbalance
         stress, nodal, usage = self.balanced(share * fixed + factor * load, last.stress[0], function)
-        return StressField(factor / usage, share / usage, self._degree == 2, stress / usage, nodal / usage)
+        resistance = (self.weights * np.sqrt(dot(last.rate, last.rate))).reshape(-1, self.points).sum(axis=1)
+        return StressField(
+            factor / usage,
+            share / usage,
+            self._degree == 2,
+            stress / usage,
+            nodal / usage,
+            resistance / resistance.sum(),
+        )
 
     def _equations(self, load: Array, fixed: Array, sheared: bool) -> Equations:
         """The border is ε0, κx, κy, θ if there is shear stress, and the load factor."""

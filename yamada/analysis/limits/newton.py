@@ -6,6 +6,7 @@ Arrays over points have the component first, [component, point], because whole r
 from dataclasses import dataclass
 
 import numpy as np
+from cvxopt import cholmod
 from scipy.sparse import csr_array
 
 from yamada.arrays import Array, Indices
@@ -43,6 +44,17 @@ class Law:
         return result
 
 
+def _system(unknowns: Indices) -> SparseSystem:
+    """With CHOLMOD free to do without supernodes: for one field on thin walls they only cost time."""
+    before = dict(cholmod.options)
+    cholmod.options["supernodal"] = 1
+    try:
+        return SparseSystem(unknowns)
+    finally:
+        cholmod.options.clear()
+        cholmod.options.update(before)
+
+
 class Field:
     """A quadratic field whose unknowns give the two shear components at each point, by `slopes`.
 
@@ -52,7 +64,7 @@ class Field:
     def __init__(self, unknowns: Indices, slopes: Array) -> None:
         self.unknowns, self._slopes = unknowns, slopes
         self.size = int(unknowns.max()) + 1
-        self._system = SparseSystem(unknowns) if self.size else None
+        self._system = _system(unknowns) if self.size else None
         by_row = slopes.transpose(2, 0, 1, 3)
         columns = np.broadcast_to(unknowns[:, None], by_row.shape)
         free = columns >= 0

@@ -28,7 +28,7 @@ def warn_if_wider(gap: float, tolerance: float) -> None:
         )
 
 
-def search_for(section: "Section") -> Search:
+def search_for(section: "Section", shear_forces: bool) -> Search:
     """A search that starts from the coarsest mesh that there is, whatever mesh the section has for paths."""
     if section.outline is None:
         body = section.body
@@ -37,4 +37,4 @@ def search_for(section: "Section") -> Search:
             # That the outline needs more elements than these is no news for the user.
             warnings.simplefilter("ignore", YamadaWarning)
             body = section.body_on(generate_mesh(section.outline, elements=_FIRST_ELEMENTS))
-    return Search(body, lambda: section.elastic.shear_centre)
+    return Search(body, section.elastic.shear_centre if shear_forces else None)

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from yamada.analysis.limits.hulls import folded, highest, hull, images
-from yamada.analysis.limits.search import Bracket, Fixed, Search
+from yamada.analysis.limits.search import ROUNDING, Bracket, Fixed, Search
 from yamada.arrays import Array
 
-ALONG_RAYS = 0.6
+ALONG_RAYS = 0.5
 """The share of the tolerance that one ray's bracket may take. The rest is for the spacing of the rays."""
+
+_UPPER_ALONE = 0.95
+"""The share of the tolerance within which a ray needs no lower bound of its own."""
 
 _FIRST_TOLERANCE = 0.004
 """A tighter one is reached in stages, so that its cost is known before it is spent."""
@@ -43,10 +46,15 @@ class _Slice:
         rays = np.unique(folded(units, self.signs), axis=0)[::-1]
         self.scale = np.max([abs(ray) * self.shoot(ray, tolerance).upper for ray in rays], axis=0)
 
-    def shoot(self, ray: Array, tolerance: float) -> Bracket:
+    def shoot(self, ray: Array, tolerance: float, carried: float = 0.0) -> Bracket:
+        """`carried` is the inner hull's factor on the ray: if a new mechanism comes near that, it is enough."""
         load = np.zeros(6)
         load[self.axes] = ray * self.scale
-        return self.search.bracket(load, ALONG_RAYS * tolerance, self.fixed)
+
+        def enough(found: Bracket) -> bool:
+            return found.upper <= carried * (1 + _UPPER_ALONE * tolerance)
+
+        return self.search.bracket(load, ALONG_RAYS * tolerance, self.fixed, Bracket(carried), enough)
 
     def planes(self, since: int = 0) -> Array:
         planes = images(np.array(self.search.planes[since:]), self.search.symmetries)
@@ -68,15 +76,17 @@ class _Slice:
             if gaps.max() <= tolerance:
                 return True
             wide = np.flatnonzero(gaps > max(tolerance, min(gaps.max() / 2, 1.0)))
-            rays = folded(
-                outer[wide[np.argsort(-np.round(np.log(gaps[wide]), 5), kind="stable")]], self.signs
-            )
+            wide = wide[np.argsort(-np.round(np.log(gaps[wide]), 5), kind="stable")]
+            rays, carried = folded(outer[wide], self.signs), (1 - ROUNDING) / (1 + gaps[wide])
             while len(rays):
                 since = len(self.search.planes)
-                if self.shoot(rays[0], tolerance).gap > 0.9 * tolerance or self.search.effort > MOST_EFFORT:
+                found = self.shoot(rays[0], tolerance, carried[0])
+                if found.gap > 0.99 * tolerance or self.search.effort > MOST_EFFORT:
                     return False
                 # A corner that the new mechanisms cut off waits for the next round.
-                rays = rays[1:][highest(rays[1:], self.planes(since)) < 1]
+                waiting = highest(rays, self.planes(since)) >= 1
+                waiting[0] = True
+                rays, carried = rays[~waiting], carried[~waiting]
 
 
 def sandwich(

@@ -1,7 +1,7 @@
 """Brackets along rays in the space of forces, each on a mesh that is refined until it is tight."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -19,29 +19,27 @@ ROUNDING = 1e-9
 """Every bound is widened by this share, for the rounding of its sums."""
 
 MOST_ELEMENTS = 250_000
-"""No mesh is refined beyond this."""
+"""No mesh is refined beyond about this."""
 
 HOPELESS_ELEMENTS = 20_000
 """Nor beyond this, if the gap is so wide that MOST_ELEMENTS would not close it."""
 
 _MOST_REFINEMENTS = 40
 
-NO_FORCES = np.zeros(6)
-
-Settled = Callable[[float, float], bool]
-"""Whether a lower and an upper bound already answer the question, however far apart they are."""
-
 
 @dataclass(frozen=True)
 class Bracket:
-    """Factors on a load: the section can carry `lower` times it, and cannot carry more than `upper` times."""
+    """Factors on a load: the section can carry `lower` times it, and no more than `upper` times."""
 
-    lower: float
-    upper: float
+    lower: float = 0.0
+    upper: float = np.inf
 
     @property
     def gap(self) -> float:
         return self.upper / self.lower - 1 if self.lower > 0 else np.inf
+
+
+UNKNOWN = Bracket()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,17 +49,71 @@ class Fixed:
     forces: Array
     reserve: float
 
+    def in_full(self, field: StressField) -> float:
+        """The factor on the load when `field` is blended with another, to carry just these fixed forces.
 
-FREE = Fixed(NO_FORCES, np.inf)
+        The other is no stress at all, or the one that carries `reserve` times the fixed forces alone.
+        """
+        if not self.forces.any():
+            return field.load_factor
+        if field.fixed_factor >= 1:
+            return field.load_factor / field.fixed_factor
+        return field.load_factor * (self.reserve - 1) / (self.reserve - field.fixed_factor)
 
 
-@dataclass(frozen=True, eq=False)
-class State:
-    """The two fields of one solution, in the units of the level's region."""
+FREE = Fixed(np.zeros(6), np.inf)
+
+
+@dataclass(eq=False)
+class Trial:
+    """One ray on one mesh, in the units of its region. Each field is solved for when it is wanted."""
 
     level: Level
-    mechanism: Mechanism
-    field: StressField
+    load: Array
+    fixed: Fixed
+    accuracy: float
+    most: float
+    """An upper bound from an earlier mesh. With none, the mechanism comes first and starts the stresses."""
+
+    @cached_property
+    def mechanism(self) -> Mechanism | None:
+        found = self.level.kinematic.least(self.load, self.fixed.forces, self.accuracy)
+        return found if found is not None and found.rates @ self.load > 0 else None
+
+    @cached_property
+    def field(self) -> StressField | None:
+        held, most, guess = self.fixed.forces, self.most, None
+        with_shear = bool(self.load[4:].any() or held[4:].any())
+        if np.isinf(most):
+            if self.mechanism is None:
+                return None
+            most, guess = self.upper(), self.level.rates_at_arms(self.mechanism, with_shear)
+        balance = self.accuracy * min(1.0, self.fixed.reserve - 1)
+        return self.level.static(with_shear).greatest(self.load, held, most, self.accuracy, balance, guess)
+
+    def lower(self) -> float:
+        return 0.0 if self.field is None else self.fixed.in_full(self.field) * (1 - ROUNDING)
+
+    def upper(self) -> float:
+        if self.mechanism is None:
+            return np.inf
+        plane = self.plane(self.mechanism)
+        return float((1 - plane @ self.fixed.forces) / (plane @ self.load))
+
+    @staticmethod
+    def plane(mechanism: Mechanism) -> Array:
+        return mechanism.rates / (mechanism.dissipation.sum() * (1 + ROUNDING))
+
+    def worst_elements(self, excess: float) -> Mask:
+        """Those to split, for a gap that is `excess` times too wide. A split one keeps about a quarter."""
+        if self.mechanism is None or self.field is None:
+            return np.ones(self.level.elements, dtype=bool)
+        gaps = self.level.local_gaps(self.mechanism, self.field)
+        share = min(0.75, (1 - 0.85 / excess) / 0.8)
+        descending = np.sort(gaps)[::-1]
+        last = min(int(np.searchsorted(np.cumsum(descending), share * gaps.sum())), len(gaps) - 1)
+        # Elements that tie go together, so that rounding does not choose.
+        return gaps >= descending[last] * (1 - 1e-4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,110 +127,91 @@ class _Stage:
 class Search:
     """Brackets for one section. It gathers what each proves, and starts each from the mesh of a similar one.
 
-    Forces are in the section's own units. `shear_centre` gives the point that T is about, from the centroid.
+    Forces are in the section's own units. T is about `shear_centre` [xy], which is measured from the
+    centroid; without one there must be no shear forces.
     """
 
-    def __init__(self, body: Body, shear_centre: Callable[[], Array]) -> None:
+    def __init__(self, body: Body, shear_centre: Array | None = None) -> None:
         region, self.centroid, self.length = unit_region(body)
         self.stress = region.stress
-        self._units = region.stress * self.length ** np.array([2, 3, 3, 3, 2, 2])
-        self._root, self._shear_centre = _Stage(region), shear_centre
-        self._level = lru_cache(maxsize=4)(lambda stage: Level(stage.region))
-        self._stages: list[_Stage] = []
+        self._root, self._stages = _Stage(region), list[_Stage]()
+        self._level = lru_cache(maxsize=4)(lambda stage: Level(stage.region, shear_centre is not None))
+        mirrored = mirrors(region)
+        self.symmetries = force_symmetries(mirrored)
+        """[symmetry, FORCES] of signs that map `carried` and `planes` to more of the same."""
+        self._to_region = np.eye(6)
+        if shear_centre is not None:
+            # It lies on any axis of symmetry, whatever the error of the mesh that found it.
+            x, y = shear_centre * mirrored.mean(axis=0) / self.length
+            self._to_region[3, 4:] = -y, x
+        self._to_region /= region.stress * self.length ** np.array([2, 3, 3, 3, 2, 2])
         self.carried: list[Array] = []
         """Forces that the section can carry."""
         self.planes: list[Array] = []
         """Each n has n · F ≤ 1 for all the forces F that the section can carry."""
         self.effort = 0
         """The elements of every solution so far: a measure of time that is the same on every machine."""
-        self.state: State | None = None
-        """The latest solution."""
-
-    @cached_property
-    def _mirrors(self) -> Array:
-        return mirrors(self._root.region)
-
-    @cached_property
-    def symmetries(self) -> Array:
-        """[symmetry, FORCES] of signs that map `carried` and `planes` to more of the same."""
-        return force_symmetries(self._mirrors)
-
-    @cached_property
-    def _torque_of_shear(self) -> Array:
-        """[(Vx, Vy)] about the centroid, in the region's units. The shear centre lies on any axis of symmetry."""
-        x, y = self._shear_centre() * self._mirrors.mean(axis=0) / self.length
-        return np.array([-y, x])
+        self.latest: Trial | None = None
 
     def bracket(
-        self, load: Array, tolerance: float, fixed: Fixed = FREE, settled: Settled | None = None
+        self,
+        load: Array,
+        tolerance: float,
+        fixed: Fixed = FREE,
+        known: Bracket = UNKNOWN,
+        settled: Callable[[Bracket], bool] = lambda _: False,
     ) -> Bracket:
-        """Bounds on the factor on `load`, refined until they are within `tolerance`, or `settled`, or no more."""
-        size = np.max(abs(load))
-        size = size * np.max(abs(load / size / self._units))
-        ray, best = load / size, Bracket(0.0, np.inf)
-        stage = self._similar(ray, fixed.forces)
+        """`known` bounds on the factor on `load`, tightened to `tolerance`, or until `settled` or stuck."""
+        size = float(np.max(abs(load)))
+        size *= float(np.max(abs(self._to_region @ (load / size))))
+        ray, held = load / size, replace(fixed, forces=self._to_region @ fixed.forces)
+        accuracy, best = min(max(tolerance / 6, 1e-8), 0.005), known
+        stage, most = self._similar(ray, fixed.forces), np.inf
+
+        def done() -> bool:
+            return best.gap <= tolerance or settled(best)
+
         for _ in range(_MOST_REFINEMENTS):
-            level = self._level(stage)
-            found, state = self._solve(level, ray, fixed, tolerance)
-            best = Bracket(max(best.lower, found.lower), min(best.upper, found.upper))
-            done = best.gap <= tolerance or (
-                settled is not None and settled(best.lower / size, best.upper / size)
-            )
-            if done or _exhausted(level.elements, best.gap, tolerance):
+            self.latest = trial = Trial(self._level(stage), self._to_region @ ray, held, accuracy, most)
+            # The upper bound converges much the faster, so that of the last mesh often does for this one.
+            for prove in (self._upper, self._lower) if np.isinf(most) else (self._lower, self._upper):
+                found = prove(trial, ray, fixed)
+                best = Bracket(max(best.lower, found.lower / size), min(best.upper, found.upper / size))
+                if done():
+                    break
+            if done() or _exhausted(trial.level.elements, best.gap, tolerance):
                 break
-            marked = np.ones(level.elements, dtype=bool)
-            if state is not None:
-                marked = _worst(level.local_gaps(state.mechanism, state.field), found.gap / tolerance)
-            stage = _Stage(stage.region.refined(marked), stage)
-        if not np.isfinite(best.gap):
+            excess = Bracket(trial.lower(), trial.upper()).gap / tolerance
+            stage, most = _Stage(stage.region.refined(trial.worst_elements(excess)), stage), trial.upper()
+        if not done() and np.isinf(best.gap):
             raise AnalysisError(
-                "the capacity could not be bracketed. Check the section for walls or gaps of almost no thickness."
+                "the capacity could not be bracketed. Look for walls or gaps of almost no thickness."
             )
-        if stage.parent is not None and found.gap < tolerance / 2:
+        if stage.parent is not None and best.gap < tolerance / 2:
             stage = stage.parent
         self._stages += [stage] * (len(self.planes) - len(self._stages))
-        return Bracket(best.lower / size, best.upper / size)
+        return best
+
+    def _lower(self, trial: Trial, ray: Array, fixed: Fixed) -> Bracket:
+        self.effort += trial.level.elements
+        if trial.lower() > 0:
+            self.carried.append(fixed.forces + trial.lower() * ray)
+        return Bracket(lower=trial.lower())
+
+    def _upper(self, trial: Trial, ray: Array, fixed: Fixed) -> Bracket:
+        self.effort += trial.level.elements
+        if trial.mechanism is not None:
+            self.planes.append(trial.plane(trial.mechanism) @ self._to_region)
+        return Bracket(upper=trial.upper())
 
     def _similar(self, ray: Array, fixed: Array) -> _Stage:
         """The mesh of the known mechanism that is nearest to collapse along this ray."""
         if not self._stages:
             return self._root
-        planes = np.array(self.planes[: len(self._stages)])
+        planes = np.array(self.planes)
         planes = np.concatenate([planes, -planes])
         nearness = planes @ ray / np.maximum(1 - planes @ fixed, 1e-12)
         return self._stages[first_greatest(nearness) % len(self._stages)]
-
-    def _solve(
-        self, level: Level, ray: Array, fixed: Fixed, tolerance: float
-    ) -> tuple[Bracket, State | None]:
-        """Both bounds on one mesh."""
-        self.effort += level.elements
-        load, held = self._in_region(ray), self._in_region(fixed.forces)
-        accuracy = min(max(tolerance / 8, 1e-8), 0.005)
-        balance = accuracy * min(1.0, fixed.reserve - 1)
-        mechanism = level.kinematic.least(load, held, accuracy)
-        if mechanism is None or not mechanism.rates @ load > 0:
-            return Bracket(0.0, np.inf), None
-        with_shear = bool(load[4:].any() or held[4:].any())
-        plane = mechanism.rates / (mechanism.dissipation.sum() * (1 + ROUNDING))
-        upper = float((1 - plane @ held) / (plane @ load))
-        if with_shear:
-            plane[4:] += plane[3] * self._torque_of_shear
-        self.planes.append(plane / self._units)
-        result = level.static(with_shear).greatest(load, held, upper, accuracy, balance)
-        if result is None:
-            return Bracket(0.0, upper), None
-        lower = _at_full_fixed(result.load_factor, result.fixed_factor, fixed) * (1 - ROUNDING)
-        if lower > 0:
-            self.carried.append(fixed.forces + lower * ray)
-        self.state = State(level, mechanism, result)
-        return Bracket(lower, upper), self.state
-
-    def _in_region(self, forces: Array) -> Array:
-        scaled = forces / self._units
-        if forces[4:].any():
-            scaled[3] += scaled[4:] @ self._torque_of_shear
-        return scaled
 
 
 def first_greatest(values: Array) -> int:
@@ -187,31 +220,8 @@ def first_greatest(values: Array) -> int:
     return int(np.argmax(values >= (top - 1e-6 * abs(top) if np.isfinite(top) else top)))
 
 
-def _at_full_fixed(load_factor: float, fixed_factor: float, fixed: Fixed) -> float:
-    """The factor on the load that is left when a field is blended with another to carry just the fixed forces.
-
-    The other is no stress at all, or the one that carries `reserve` times the fixed forces alone.
-    """
-    if not fixed.forces.any():
-        return load_factor
-    if fixed_factor >= 1:
-        return load_factor / fixed_factor
-    return load_factor * (fixed.reserve - 1) / (fixed.reserve - fixed_factor)
-
-
 def _exhausted(elements: int, gap: float, tolerance: float) -> bool:
-    """The gap falls as 1 / elements, and a refinement may treble them."""
-    if elements < HOPELESS_ELEMENTS:
-        return False
-    return (
-        elements * min(gap / tolerance, 3) > MOST_ELEMENTS or elements * gap / tolerance > 4 * MOST_ELEMENTS
-    )
-
-
-def _worst(gaps: Array, excess: float) -> Mask:
-    """The elements to split, for a gap that is `excess` times too wide. A split one keeps about a quarter."""
-    share = min(0.7, (1 - 0.85 / excess) / 0.8)
-    descending = np.sort(gaps)[::-1]
-    last = min(int(np.searchsorted(np.cumsum(descending), share * gaps.sum())), len(gaps) - 1)
-    # Elements that tie go together, so that a symmetric mesh stays symmetric.
-    return gaps >= descending[last] * (1 - 1e-4)
+    """The gap falls about as 1 / elements, and one refinement may treble them."""
+    excess = gap / tolerance
+    too_many = elements * min(excess, 3) > MOST_ELEMENTS
+    return too_many or (elements >= HOPELESS_ELEMENTS and elements * excess > 8 * MOST_ELEMENTS)

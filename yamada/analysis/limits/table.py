@@ -1,12 +1,13 @@
 """Brackets for many loads: a few are solved, and the rest are bounded by what those prove."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from yamada.analysis.limits.gauge import usage
 from yamada.analysis.limits.hulls import highest, images
-from yamada.analysis.limits.search import Search, Settled, State, first_greatest
+from yamada.analysis.limits.search import Bracket, Search, Trial, first_greatest
 from yamada.arrays import Array, Indices, Mask
 
 _SURVEYED = 120
@@ -26,7 +27,7 @@ class Table:
         self.finished = np.zeros(len(loads), dtype=bool)
         """Solved as tightly as it can be, which may be short of the tolerance."""
         self._used = np.flatnonzero(loads.any(axis=0))
-        self._kept: tuple[int, State | None] = (-1, None)
+        self._kept: tuple[int, Trial | None] = (-1, None)
 
     @property
     def governing(self) -> int:
@@ -38,7 +39,7 @@ class Table:
                 self.upper[rows] == self.lower[rows], 0.0, self.upper[rows] / self.lower[rows] - 1
             )
 
-    def governing_state(self) -> State | None:
+    def governing_state(self) -> Trial | None:
         """The fields under the governing load."""
         while self._kept[0] != self.governing:
             self._solve(self.governing, self.tolerance, keep=True)
@@ -99,24 +100,28 @@ class Table:
         order = np.argsort(-np.round(self.gaps(rows), 7), kind="stable")
         for row in rows[order[: _BATCH + len(rows) // 100]]:
             self._infer(np.array([row]))
-            known_lower, known_upper = self.lower[row], self.upper[row]
-
-            def settled(lower: float, upper: float) -> bool:
-                lower, upper = max(lower, known_lower), min(upper, known_upper)
-                return upper <= lower * (1 + self.tolerance) or (lower > least and not lower < 1 <= upper)
-
-            if not (self.finished[row] or settled(0.0, np.inf)):
+            settled = partial(_clear, least=least)
+            if self.gaps(row) > self.tolerance and not (self.finished[row] or settled(self._known(row))):
                 self._solve(row, self.tolerance, settled)
-                least = min(least, self._least_tight())
+                if self.finished[row]:
+                    least = min(least, self.lower[row])
 
-    def _solve(self, row: int, tolerance: float, settled: Settled | None = None, keep: bool = False) -> None:
-        bracket = self.search.bracket(self.loads[row], tolerance, settled=settled)
+    def _known(self, row: int) -> Bracket:
+        return Bracket(self.lower[row], self.upper[row])
+
+    def _solve(
+        self, row: int, tolerance: float, settled: Callable[[Bracket], bool] | None = None, keep: bool = False
+    ) -> None:
+        if settled is None:
+            bracket = self.search.bracket(self.loads[row], tolerance)
+        else:
+            bracket = self.search.bracket(self.loads[row], tolerance, known=self._known(row), settled=settled)
         self.lower[row] = max(self.lower[row], bracket.lower)
         self.upper[row] = min(self.upper[row], bracket.upper)
-        if tolerance <= self.tolerance and not (settled and settled(bracket.lower, bracket.upper)):
-            self.finished[row] = True
+        self.finished[row] |= tolerance <= self.tolerance and not (settled and settled(bracket))
+        if settled is None and tolerance <= self.tolerance:
             if keep or self._kept[0] < 0 or self.lower[row] < self.lower[self._kept[0]]:
-                self._kept = (row, self.search.state)
+                self._kept = (row, self.search.latest)
 
     def _infer(self, rows: Indices) -> None:
         """Tighten these rows by all that the search has proved."""
@@ -130,3 +135,8 @@ class Table:
         with np.errstate(divide="ignore", over="ignore"):
             self.lower[rows] = np.maximum(self.lower[rows], 1 / (size * usage(loads, carried)))
             self.upper[rows] = np.minimum(self.upper[rows], 1 / (size * highest(loads, planes)))
+
+
+def _clear(bracket: Bracket, least: float) -> bool:
+    """Whether a row is known not to govern, and to lie on one side of 1."""
+    return bracket.lower > least and not bracket.lower < 1 <= bracket.upper

@@ -1,24 +1,31 @@
-"""The upper bound: the mechanism of least dissipation, over the four strain rates and a quadratic warping."""
+"""The upper bound: the mechanism of least dissipation, over four strain rates and a quadratic warping."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from yamada.analysis.limits.bernstein import bernstein, control_points
-from yamada.analysis.limits.interior import iterates
+from yamada.analysis.limits.interior import solution
 from yamada.analysis.limits.newton import Equations, Field, Law, dot, rigid_strains
-from yamada.analysis.limits.region import Region
-from yamada.analysis.limits.triangles import shape_functions
+from yamada.analysis.limits.region import Patches, Region
+from yamada.analysis.limits.triangles import Triangles, shape_functions
 from yamada.arrays import Array
-from yamada.fem.basis import INTERIOR_6
+from yamada.fem.basis import INTERIOR_6, Rule
 
-DEGREE = 1
+
+def _lattice(parts: int) -> Rule:
+    """The rule of the corners, on each of the parts² triangles that a triangle is cut into."""
+    steps = np.array([(i, j, parts - i - j) for i in range(parts + 1) for j in range(parts + 1 - i)])
+    triangles_round = np.array([6, 3, 1])[np.count_nonzero(steps == 0, axis=1)]
+    return Rule(steps / parts, triangles_round / (3 * parts**2))
+
+
+_FINE = _lattice(5)
 
 
 @dataclass(frozen=True, eq=False)
 class Mechanism:
-    """No forces F that the section can carry have rates · F above the dissipation."""
+    """No forces F that the section can carry have rates · F above the sum of the dissipation."""
 
     rates: Array
     """[FORCES]: the work of each unit force."""
@@ -26,6 +33,8 @@ class Mechanism:
     """[element], never less than the true integral."""
     warping: Array
     """[element, node]"""
+    strain: Array
+    """[(εz, γzx, γyz), element, corner]: the rates, which are linear in between."""
 
 
 class _StrainForm:
@@ -45,48 +54,37 @@ class _StrainForm:
 
 
 class Kinematic:
-    """The mechanisms of one region. Its cells are the straight triangles, and then the slivers of material.
+    """The mechanisms of one region. Only with `shear_forces` do they say what work those do.
 
-    The strain rate is linear in a cell, so the dissipation, which is convex in it, is at most the linear
-    interpolation of its values at the corners of any triangle that holds the cell.
+    One is found with the dissipation taken at the corners of cells: the straight triangles, and then a
+    triangle round each sliver of material. An interior rule would do better on smooth mechanisms, but the
+    search would hide the strain of a sharp one between its points.
     """
 
-    def __init__(self, region: Region) -> None:
-        self.region = region
+    def __init__(self, region: Region, shear_forces: bool) -> None:
+        self.region, self._shear_forces = region, shear_forces
         arcs, triangles = region.arcs, region.triangles
-        filled = arcs[(arcs.angle > 0) | (arcs.beyond >= 0)]
-        elements = np.arange(len(triangles.areas))
+        self._concave, self._filled = arcs[arcs.angle < 0], arcs[(arcs.angle > 0) | (arcs.beyond >= 0)]
+        concave, filled, elements = self._concave, self._filled, np.arange(len(region.fy))
+        round_slivers = Triangles(np.stack([filled.start, filled.apex, filled.end], axis=1))
+        areas = np.repeat(triangles.areas[:, None] / 3, 3, axis=1)
+        areas[concave.element] -= _shares(triangles[concave.element], concave.slivers)
+        self._areas = np.concatenate([areas, _shares(round_slivers, filled.slivers)])
+        """[cell, corner]: the integral of each area coordinate over the cell's material."""
+        self._corners = np.concatenate([triangles.corners, round_slivers.corners])
         self._hosts = np.concatenate([elements, filled.element])
         made_of = np.concatenate([elements, np.where(filled.beyond < 0, filled.element, filled.beyond)])
-        round_slivers = np.stack([filled.start, filled.apex, filled.end], axis=1)
-        self._points = control_points(DEGREE) @ np.concatenate([triangles.corners, round_slivers])
-        in_slivers = _sliver_areas(round_slivers, filled.slivers.points, filled.slivers.weights)
-        areas = np.concatenate([self._triangle_areas(), in_slivers])
-        self._weights = (areas * region.fy[made_of, None]).ravel()
-        self._shear_scale = (region.k / region.fy)[made_of]
-        self._rigid = rigid_strains(self._points.reshape(-1, 2), np.repeat(self._shear_scale, 3 * DEGREE))
-
-    def _triangle_areas(self) -> Array:
-        """[element, point]: the area that each point stands for, without the slivers of concave sides."""
-        triangles, arcs = self.region.triangles, self.region.arcs
-        areas = np.repeat(triangles.areas[:, None] / (3 * DEGREE), 3 * DEGREE, axis=1)
-        if DEGREE == 2:
-            areas[:] = triangles.areas[:, None] * np.repeat([1 / 12, 1 / 4], 3)
-        concave = arcs[arcs.angle < 0]
-        areas[concave.element] = triangles.areas[concave.element, None] / (3 * DEGREE)
-        shares = bernstein(DEGREE, triangles[concave.element].coordinates(concave.slivers.points))
-        areas[concave.element] -= np.einsum("aq,aqp->ap", concave.slivers.weights, shares)
-        return areas
+        self._fy, self._shear_scale = region.fy[made_of], (region.k / region.fy)[made_of]
+        self._weights = (self._areas * self._fy[:, None]).ravel()
+        self._rigid = rigid_strains(self._corners.reshape(-1, 2), np.repeat(self._shear_scale, 3))
 
     @cached_property
     def _warping(self) -> Field:
-        mesh = self.region.mesh
+        mesh, hosts = self.region.mesh, self.region.triangles[self._hosts]
         free = np.ones(len(mesh.nodes), dtype=bool)
         free[mesh.triangles[np.unique(mesh.pieces, return_index=True)[1], 0]] = False
-        numbers = np.where(free, np.cumsum(free) - 1, -1)
-        hosts = self.region.triangles[self._hosts]
-        slopes = hosts.gradients(hosts.coordinates(self._points)) * self._shear_scale[:, None, None, None]
-        return Field(numbers[mesh.triangles[self._hosts]], slopes)
+        slopes = hosts.gradients(hosts.coordinates(self._corners)) * self._shear_scale[:, None, None, None]
+        return Field(np.where(free, np.cumsum(free) - 1, -1)[mesh.triangles[self._hosts]], slopes)
 
     @cached_property
     def _shear_work(self) -> Array:
@@ -109,40 +107,42 @@ class Kinematic:
         sheared = load[3:].any() or fixed[3:].any()
         field = self._warping if sheared else Field.absent(len(self._weights))
         strains = 4 if sheared else 3
-        shear_work = self._shear_work if load[4:].any() or fixed[4:].any() else np.zeros((field.size, 2))
+        shear_work = self._shear_work if sheared and self._shear_forces else np.zeros((field.size, 2))
         coupling, corner = np.zeros((field.size, strains + 1)), np.zeros((strains + 1, strains + 1))
         coupling[:, -1] = -shear_work @ load[4:]
         corner[-1, :-1] = corner[:-1, -1] = -load[:strains]
         columns = np.concatenate([self._rigid[:strains], np.zeros_like(self._rigid[:1])])
-        demand = np.append(fixed[:strains], -1.0)
-        equations = Equations(
-            field, self._weights, columns, 0.0, coupling, corner, shear_work @ fixed[4:], demand
-        )
-        last = None
-        for last in iterates(equations, _StrainForm(), np.ones_like(self._weights)):
-            if last.gap <= accuracy * abs(last.unknowns[-1]) and last.imbalance <= accuracy:
-                break
-        if last is None:
+        source, demand = shear_work @ fixed[4:], np.append(fixed[:strains], -1.0)
+        equations = Equations(field, self._weights, columns, 0.0, coupling, corner, source, demand)
+        found = solution(equations, _StrainForm(), np.ones_like(self._weights), accuracy, accuracy)
+        if found is None:
             return None
-        warping = last.unknowns[: field.size] if sheared else None
-        return self.certified(np.append(last.unknowns[field.size : -1], 0.0)[:4], warping)
+        warping, rates = found.unknowns[: field.size], np.zeros(6)
+        rates[:strains], rates[4:] = found.unknowns[field.size : -1], warping @ shear_work
+        return self._certified(rates, warping if sheared else None)
 
-    def certified(self, strains: Array, warping: Array | None) -> Mechanism:
-        """The dissipation and the work of any four strain rates with any warping [unknown]."""
-        rate = np.tensordot(strains, self._rigid, 1)
+    def _certified(self, rates: Array, warping: Array | None) -> Mechanism:
+        """The dissipation is convex in the strain rate, which is linear in a cell. So in any triangle it
+        lies under the linear interpolation of its values at the corners, and small triangles come close.
+        """
         elements = len(self.region.fy)
-        if warping is None:
-            shear_rates, nodal = np.zeros(2), np.zeros((elements, 6))
-        else:
-            rate[1:] += self._warping.shear(warping)
-            shear_rates, nodal = warping @ self._shear_work, self._warping.nodal(warping)[:elements]
-        cells = (self._weights * np.sqrt(dot(rate, rate))).reshape(len(self._hosts), -1).sum(axis=1)
-        return Mechanism(np.concatenate([strains, shear_rates]), np.bincount(self._hosts, cells), nodal)
+        strain, nodal = np.tensordot(rates[:4], self._rigid, 1), np.zeros((elements, 6))
+        if warping is not None:
+            strain[1:] += self._warping.shear(warping)
+            nodal = self._warping.nodal(warping)[:elements]
+        cells = np.sum(self._areas * np.sqrt(dot(strain, strain)).reshape(-1, 3), axis=1)
+        strain = strain.reshape(3, -1, 3)[:, :elements]
+        fine = np.sqrt(np.sum((strain @ _FINE.points.T) ** 2, axis=0)) @ _FINE.weights
+        fine *= self.region.triangles.areas
+        # A concave sliver has at least the dissipation of its centroid.
+        cut = self._concave.element
+        missing = self.region.triangles.areas[cut, None] / 3 - self._areas[cut]
+        fine[cut] -= np.linalg.norm(np.sum(strain[:, cut] * missing, axis=-1), axis=0)
+        cells[:elements] = np.minimum(cells[:elements], fine)
+        strain[1:] /= self._shear_scale[:elements, None]
+        return Mechanism(rates, np.bincount(self._hosts, self._fy * cells), nodal, strain)
 
 
-def _sliver_areas(corners: Array, points: Array, weights: Array) -> Array:
-    """[sliver, point]: the area that each point of the triangle round a sliver stands for."""
-    from yamada.analysis.limits.triangles import Triangles
-
-    shares = bernstein(DEGREE, np.clip(Triangles(corners).coordinates(points), 0, 1))
-    return np.einsum("aq,aqp->ap", weights, shares)
+def _shares(triangles: Triangles, patches: Patches) -> Array:
+    """[patch, corner]: the integral of each area coordinate of its triangle over a patch."""
+    return np.einsum("aq,aqc->ac", patches.weights, triangles.coordinates(patches.points))
