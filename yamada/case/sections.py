@@ -118,8 +118,4 @@ def _from_file(table: Tables, units: Units, path: Path) -> Outline | Mesh:
 def _part(number: int, table: Tables, units: Units, locate: Locate) -> "ym.Part":
     with located(f"part {number}"):
         geometry = _geometry(table, units, locate)
-        if isinstance(geometry, Mesh):
-            from yamada.meshing.outlines import outline_of
-
-            geometry = outline_of(geometry)
         return ym.Part(geometry, **{key: table[key] for key in _PLACING if key in table})

@@ -37,6 +37,8 @@ def prepare(written: Tables, locate: Locate, notices: Notices, *, analyses: bool
         # Asked for here, so that the section's warnings are not put down to an analysis.
         with located("section"):
             _ = section.properties
+        with located("residual"):
+            _ = section.residual_stress
     planned = plan_analyses(tables, section, locate, notices) if analyses else []
     return Study(tables.get("title", ""), section, planned, notices)
 

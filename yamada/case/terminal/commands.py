@@ -9,7 +9,7 @@ from yamada.case.run import Case, open_case, run_case
 from yamada.case.source import fingerprint, read_source
 from yamada.case.terminal.console import ProgressLine, complain, say
 from yamada.case.terminal.digest import digest
-from yamada.errors import InputError, YamadaError, located
+from yamada.errors import InputError, located
 from yamada.output.folder import load
 from yamada.output.summary import json_line
 
@@ -24,17 +24,17 @@ def run_cases(
     for path, folder in zip(paths, _folders(paths, out), strict=True):
         try:
             ready.append((open_case(path), folder))
-        except YamadaError as error:
-            complain(describe(error))
-            status = max(status, exit_status(error))
+        except Exception as error:
+            status = max(status, _reported(path, error))
     while ready:
         # Popped, so that the memory of a finished case is freed.
         case, folder = ready.pop(0)
         try:
             status = max(status, _run(case, folder, as_json, plots, jobs, scheduler))
-        except YamadaError as error:
-            complain(describe(error))
-            status = max(status, exit_status(error))
+        except BrokenPipeError:
+            raise
+        except Exception as error:
+            status = max(status, _reported(case.source.path, error))
         if ready and not as_json:
             say("")
     return status
@@ -72,6 +72,12 @@ def export_case(path: Path, to: str, out: Path | None) -> int:
     else:
         say(text.removesuffix("\n"))
     return 0
+
+
+def _reported(path: Path, error: Exception) -> int:
+    message = describe(error)
+    complain(message if message.startswith(str(path)) else f"{path}: {message}")
+    return exit_status(error)
 
 
 def _folders(paths: Sequence[Path], out: Path) -> list[Path]:

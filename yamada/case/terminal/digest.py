@@ -24,7 +24,7 @@ _MOST_VARIANTS = 20
 def digest(results: Results) -> str:
     section, units = results.section, results.section.units
     name = section.outline.name if section.outline else ""
-    lines = [f"Section{' ' if name else ''}{name}: {len(section.mesh.triangles):,} elements"]
+    lines = [f"{name or 'Section'}: {len(section.mesh.triangles):,} elements"]
     for row in _PROPERTIES:
         values = (
             f"{key} = {units.text(getattr(section.properties, key), kind)}" for key, kind in row.items()
@@ -96,13 +96,17 @@ def _sweep(sweep: Sequence[Mapping[str, Any]]) -> Iterator[str]:
     if len(sweep) <= _MOST_VARIANTS:
         rows = [{**variant["values"], **_headline(variant)} for variant in sweep]
         columns = list(dict.fromkeys(column for row in rows for column in row))
-        yield aligned([columns, *([_cell(row.get(column, "")) for column in columns] for row in rows)], "  ")
+        cells = {column: [_cell(row.get(column, "")) for row in rows] for column in columns}
+        telling = [
+            [name, *own] for name, own in cells.items() if name in sweep[0]["values"] or len(set(own)) > 1
+        ]
+        yield aligned(list(zip(*telling, strict=True)), "  ")
 
 
 def _headline(variant: Mapping[str, Any]) -> dict[str, Any]:
     """A few figures that tell variants apart; the sweep's table has the rest."""
     if variant["error"]:
-        return {"": "failed"}
+        return {"outcome": "FAILED"}
     figures = {key: variant["properties"][key] for key in ("area", "Mpx", "Tp")}
     if loads := [load for check in variant["checks"].values() for load in check]:
         figures["utilisation"] = max(load["utilisation"] or 0.0 for load in loads)
