@@ -1,0 +1,65 @@
+"""A section in the form that other programs take."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from yamada.analysis.section import Section
+from yamada.errors import InputError, did_you_mean
+from yamada.output.lusas import lusas_properties
+from yamada.output.opensees import opensees_script
+from yamada.version import __version__
+
+TARGETS = ("lusas", "opensees")
+
+
+def export(section: Section, to: str, out: str | os.PathLike[str] | None = None) -> str:
+    """The section for "lusas" or "opensees", as text, which is also written to `out` if that is given.
+
+    For OpenSees it is a Python script, or a Tcl one if `out` ends in .tcl.
+    """
+    if not isinstance(section, Section):
+        raise InputError("export needs a Section first. For the results of a case, give results.section.")
+    target = str(to).casefold()
+    if target not in TARGETS:
+        raise InputError(f'to = "{to}" is not a program that can be exported to. {did_you_mean(to, TARGETS)}')
+    path = None if out is None else Path(out)
+    if target == "lusas":
+        lines = lusas_properties(section)
+    else:
+        lines = opensees_script(section, tcl=path is not None and path.suffix.casefold() == ".tcl")
+    text = "\n".join([*_heading(section), *lines]) + "\n"
+    if path is not None:
+        _write(path, text)
+    return text
+
+
+def _heading(section: Section) -> Iterator[str]:
+    yield f"# Written by Yamada {__version__}."
+    yield f"# Lengths are in {section.units.length} and forces in {section.units.force}."
+    # Quoted, and below the lines where Python looks for an encoding, a name can only be a comment.
+    if section.outline is not None and section.outline.name:
+        yield f"# Section: {json.dumps(section.outline.name)}"
+
+
+def _write(path: Path, text: str) -> None:
+    """Replaces an earlier file whole or not at all."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file to write.")
+    if path.suffix.casefold() in (".toml", ".dxf") and path.exists():
+        raise InputError(f"{path} is an input file, which the export would overwrite. Name another file.")
+    goal = path.resolve()
+    draft = goal.with_name(f".yamada-{os.getpid()}.part")
+    try:
+        if path.exists() and not path.is_file():
+            path.write_text(text, encoding="utf-8")
+            return
+        goal.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(goal)
+    except OSError as error:
+        with suppress(OSError):
+            draft.unlink()
+        raise InputError(f"{path} cannot be written ({error.strerror}). Choose another place.") from error
