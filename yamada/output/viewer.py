@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
-from yamada.analysis.members import MemberResult
+from yamada.analysis.members.result import MemberResult
 from yamada.analysis.results import CheckResult, Interaction, PathResult, Results
 from yamada.analysis.section import Section
 from yamada.errors import InputError, count, did_you_mean
@@ -110,7 +110,7 @@ def _as_results(result: Any) -> Results:
         return result
     if isinstance(result, Section):
         return Results(result)
-    holders = {
+    holders: dict[Any, str] = {
         PathResult: "paths",
         Interaction: "interactions",
         CheckResult: "checks",
@@ -161,8 +161,7 @@ def _show(contents: "Contents") -> None:
 
         Window(contents).run()
     else:
-        lacking = "OpenGL" if opengl.has_screen() else "display"
-        print(f"There is no {lacking} for a window, so the viewer is served to a browser.", file=sys.stderr)
+        print("No window can open here (no display, or no OpenGL), so use a browser.", file=sys.stderr)
         _serve(contents, None)
 
 

@@ -26,10 +26,11 @@ _PLACES = (0.72, 0.86, 0.14, 0.28, 0.6, 0.4, 0.95, 0.05)
 """Where to look for a wall, as shares of the section, clear of the axes in its middle."""
 
 
-def draw_dimensions(axes: Axes, outline: Outline, bounds: Array) -> None:
+def draw_dimensions(axes: Axes, outline: Outline, bounds: Array, clear_of: Array) -> None:
+    """The overall dimensions pass under and to the left of the point `clear_of`."""
     size = np.ptp(bounds, axis=0).max()
     for axis in (0, 1):
-        _overall(axes, bounds, axis, size)
+        _overall(axes, bounds, axis, clear_of[1 - axis] - 0.115 * size)
     rings = [arcs.flatten(loop, 1e-5 * size) for loop in arcs.loops(outline)]
     for key, value in outline.dimensions.items():
         if key == "bottom_flange" and value == outline.dimensions.get("flange"):
@@ -48,11 +49,11 @@ def _point(axis: int, along: float, across: float) -> tuple[float, float]:
     return (along, across) if axis == 0 else (across, along)
 
 
-def _overall(axes: Axes, bounds: Array, axis: int, size: float) -> None:
+def _overall(axes: Axes, bounds: Array, axis: int, line: float) -> None:
     """The width under the section, or the height to its left."""
     start, end = bounds[:, axis]
     edge = bounds[0, 1 - axis]
-    line = edge - 0.115 * size
+    size = np.ptp(bounds, axis=0).max()
     for along in (start, end):
         witness = np.array(
             [_point(axis, along, edge - 0.015 * size), _point(axis, along, line - 0.015 * size)]

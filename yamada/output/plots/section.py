@@ -48,10 +48,11 @@ def section_figure(section: Section) -> Plot:
     width, height = high - low
     inches = min(4.3 / width, 3.9 / height)
     figure = Plot(max(inches * height + 0.6, 2.2), inches * width + 2.9)
+    figure.set_layout_engine("compressed")
     axes = figure.add_subplot(aspect="equal", xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     _fill(axes, section, outline, size)
     _axes_and_centres(axes, section, bounds + np.array([[-0.06], [0.06]]) * size)
-    draw_dimensions(axes, outline, bounds)
+    draw_dimensions(axes, outline, bounds, view.min(axis=0))
     unit = section.units.length
     dress(axes, f"$x$ [{unit}]", f"$y$ [{unit}]", grid=False)
     axes.spines[["top", "right"]].set_visible(False)

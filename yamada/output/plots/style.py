@@ -95,7 +95,7 @@ class Scale:
         return f"{name} [{self.unit}]" if self.unit else name
 
 
-def scale_for(values: Any, dimension: Dimension, units: Units) -> Scale:
+def scale_for(values: Any, dimension: Dimension, units: Units, *, powers: bool = True) -> Scale:
     """A unit that gives short tick labels. Results in N and mm are shown in kN, kN·m and 1/m."""
     sizes = np.abs(np.asarray(values, dtype=float))
     largest = float(sizes[np.isfinite(sizes)].max(initial=0))
@@ -104,7 +104,7 @@ def scale_for(values: Any, dimension: Dimension, units: Units) -> Scale:
         in_kilonewtons = largest * units.in_si(dimension) >= 1e3
         shown = Units("m", "kN" if in_kilonewtons else "N")
     factor, unit = units.in_si(dimension) / shown.in_si(dimension), shown.label(dimension)
-    if largest == 0 or 1e-2 <= largest * factor < 1e5:
+    if not powers or largest == 0 or 1e-2 <= largest * factor < 1e5:
         return Scale(factor, unit)
     exponent = 3 * math.floor(math.log10(largest * factor) / 3)
     unit = unit[1:] if unit.startswith("1/") else f" {unit}".rstrip()

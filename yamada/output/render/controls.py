@@ -2,12 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
 
 from yamada.output.render.sheet import Box, Sheet, shortened
 from yamada.output.scene.colours import BLUE
 from yamada.output.scene.drawing import INK
 
-ROW = 27
+if TYPE_CHECKING:
+    from yamada.output.render.window import Window
+
+SIDE, FOOT = 200, 48
+"""The width of the side bar, and the height of the step slider's bar."""
+_ROW, _MARGIN, _MOST_OPTIONS = 27, 14, 10
 
 
 @dataclass(frozen=True)
@@ -24,32 +31,70 @@ class Control:
         return self.box.x + share * self.box.width, self.box.y + self.box.height / 2
 
 
-def button(sheet: Sheet, box: Box, text: str, lit: bool, act: Callable[[], None]) -> Control:
+def draw_controls(sheet: Sheet, window: "Window") -> dict[str, Control]:
+    subject, bottom = window.subject, sheet.height - 40
+    sheet.plate(Box(0, 0, SIDE, sheet.height), "#f5f7f9", radius=0)
+    column = _Column(sheet)
+    column.options("Show", [entry.text for entry in window.contents.entries], window.entry, window.show_entry)
+    if fields := subject.fields:
+        chosen = fields.index(window.choice.field)
+        column.options("Field", fields, chosen, lambda number: window.change(field=fields[number]))
+        column.heading("Exaggeration")
+        column.controls["exaggeration"] = _slider(sheet, column.row().inset(8, 0, 8, 0), window.exaggerate)
+        column.top += 12
+        column.controls["mesh"] = _button(
+            sheet, column.row(), "Mesh", window.toggle_mesh, lit=window.choice.mesh
+        )
+    controls = column.controls
+    if subject.framing:
+        column.top = bottom
+        controls["reset"] = _button(sheet, column.row(), "Reset the view", window.reset_view)
+        hints = "Drag to turn, scroll to zoom." + ("\nClick for a point's values." if fields else "")
+        sheet.text(_MARGIN, bottom - 10, hints, 11.5, va="bottom", color="#57606a")
+    if subject.steps > 1:
+        text = "Pause" if window.playing else "▶ Play"
+        controls["play"] = _button(
+            sheet, Box(SIDE + 20, bottom, 76, _ROW), text, window.play, lit=window.playing
+        )
+        track = Box(SIDE + 120, bottom, sheet.width - SIDE - 150, _ROW)
+        controls["step"] = _slider(
+            sheet, track, lambda share: window.go_to(round(share * (subject.steps - 1)))
+        )
+    return controls
+
+
+class _Column:
+    """The side bar, filled from the top."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet, self.top = sheet, 0.0
+        self.controls: dict[str, Control] = {}
+
+    def row(self) -> Box:
+        self.top += _ROW
+        return Box(_MARGIN, self.top - _ROW, SIDE - 2 * _MARGIN, _ROW)
+
+    def heading(self, text: str) -> None:
+        self.top += 10
+        self.sheet.text(_MARGIN, self.row().y + _ROW / 2, text, weight="bold")
+
+    def options(self, name: str, texts: Sequence[str], chosen: int, choose: Callable[[int], None]) -> None:
+        """Those around the chosen one. Choosing the first or the last in sight brings more into sight."""
+        first = max(min(chosen - _MOST_OPTIONS // 2, len(texts) - _MOST_OPTIONS), 0)
+        self.heading(name if len(texts) <= _MOST_OPTIONS else f"{name} ({chosen + 1} of {len(texts)})")
+        for number, text in list(enumerate(texts))[first : first + _MOST_OPTIONS]:
+            control = _button(self.sheet, self.row(), text, partial(choose, number), lit=number == chosen)
+            self.controls[f"{name}: {text}"] = control
+
+
+def _button(sheet: Sheet, box: Box, text: str, act: Callable[[], None], *, lit: bool = False) -> Control:
     sheet.plate(box.inset(0, 1.5, 0, 1.5), BLUE if lit else "#e3e8ee")
     words = shortened(text, int((box.width - 14) / 7.4))
     sheet.text(box.x + 10, box.y + box.height / 2, words, color="white" if lit else INK, va="center_baseline")
     return Control(box, lambda _: act())
 
 
-def slider(sheet: Sheet, box: Box, act: Callable[[float], None]) -> Control:
+def _slider(sheet: Sheet, box: Box, act: Callable[[float], None]) -> Control:
     """The track only; the window moves a mark along it."""
     sheet.plate(Box(box.x, box.y + box.height / 2 - 3, box.width, 6), "#c4cbd3", radius=3)
     return Control(box, act, slides=True)
-
-
-def options(
-    sheet: Sheet, box: Box, heading: str, texts: Sequence[str], chosen: int, choose: Callable[[int], None]
-) -> dict[str, Control]:
-    """As many as fit, around the chosen one. Choosing the first or the last brings more into sight."""
-    room = max(int(box.height / ROW) - 1, 3)
-    first = max(min(chosen - room // 2, len(texts) - room), 0)
-    heading = heading if len(texts) <= room else f"{heading} ({chosen + 1} of {len(texts)})"
-    sheet.text(box.x, box.y + ROW / 2, heading, weight="bold")
-    controls = {}
-    for row, number in enumerate(range(first, min(first + room, len(texts))), start=1):
-        place = Box(box.x, box.y + row * ROW, box.width, ROW)
-        act = lambda number=number: choose(number)  # noqa: E731
-        controls[f"{heading.split()[0].lower()} {number}"] = button(
-            sheet, place, texts[number], number == chosen, act
-        )
-    return controls

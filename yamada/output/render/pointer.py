@@ -119,7 +119,7 @@ class Pointer:
             "Home": lambda: window.go_to(0),
             "End": lambda: window.go_to(window.subject.steps),
             "space": window.play,
-            "m": lambda: window.change(mesh=not window.choice.mesh),
+            "m": window.toggle_mesh,
             "r": window.reset_view,
             "q": window.close,
         }

@@ -1,4 +1,4 @@
-"""All that stands around the drawings: titles, the legend, axes and charts. Pictures and the window share it."""
+"""What stands around the drawings, in pictures and in the window: titles, the legend, axes and charts."""
 
 import textwrap
 import warnings
@@ -42,6 +42,8 @@ _MARKS: dict[str, dict[str, Any]] = {
     "dot": {"linestyle": "", "marker": "o", "markersize": 5},
     "ring": {"linestyle": "", "marker": "o", "markersize": 5.5, "markerfacecolor": "none"},
 }
+HEAD = 72
+"""The height of the title and the caption."""
 _LEGEND_WIDTH = 190
 
 
@@ -64,6 +66,11 @@ class Box(NamedTuple):
 
     def holds(self, x: float, y: float) -> bool:
         return 0 <= x - self.x <= self.width and 0 <= y - self.y <= self.height
+
+    @property
+    def under(self) -> tuple[float, float]:
+        """Where its caption stands."""
+        return self.x + self.width / 2, self.y + self.height + 13
 
     @property
     def size(self) -> tuple[float, float]:
@@ -149,18 +156,27 @@ class Sheet:
         axes.set_facecolor("none")
         halves = camera.half_height * np.array([box.width / box.height, 1])
         (x_title, x), (y_title, y) = subject.flat_axes
-        low, high = camera.centre[:2] + (x, y) + np.array([-halves, halves])
+        low, high = camera.centre[:2] + np.array([x, y]) + np.array([-halves, halves])
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel=x_title, ylabel=y_title)
         axes.ticklabel_format(useOffset=False, scilimits=(-5, 7))
 
     def charts(self, layout: Layout, subject: Subject) -> list[Array]:
         """Gives the tracks of those that have one."""
-        boxes = layout.foot.columns(len(subject.charts))
-        keys = layout.solid is not None
-        tracks = [self.chart(box, chart, keys=keys) for box, chart in zip(boxes, subject.charts, strict=True)]
+        box = layout.foot
+        # A chart that stands alone has its keys in the legend.
+        keys = dict.fromkeys(
+            curve.key for chart in subject.charts for curve in chart.curves if curve.key.text
+        )
+        if keys and layout.solid is not None:
+            corner = ((box.x + 76) / self.width, 1 - (box.y + 8) / self.height)
+            _legend(
+                self.figure, list(keys), loc="center left", bbox_to_anchor=corner, borderaxespad=0, ncols=4
+            )
+            box = box.inset(0, 10, 0, 0)
+        tracks = map(self.chart, box.columns(len(subject.charts)), subject.charts)
         return [track for track in tracks if track is not None]
 
-    def chart(self, box: Box, chart: Chart, *, keys: bool = True) -> Array | None:
+    def chart(self, box: Box, chart: Chart) -> Array | None:
         """Gives [step, xy] on the sheet: where the mark of each step belongs."""
         box = box.inset(82, 12, 22, 54)
         axes = self._axes(box)
@@ -172,9 +188,6 @@ class Sheet:
         )
         axes.grid(True)
         axes.spines[["top", "right"]].set_visible(False)
-        named = [curve.key for curve in chart.curves if curve.key.text]
-        if keys and named:
-            _legend(axes, named, loc="best", fontsize=11.5 * _POINTS, labelspacing=0.2, handlelength=1.5)
         if chart.track is None:
             return None
         shares = (chart.track - low) / (high - low)
@@ -188,15 +201,14 @@ class Sheet:
 
     def legend(self, box: Box, legend: Legend) -> None:
         room = int(box.width / 7.6)
-        title = [*textwrap.wrap(legend.title, room), *([f"({legend.unit})"] if legend.unit else [])]
+        title = [*textwrap.wrap(legend.title, room), *([f"[{legend.unit}]"] if legend.unit else [])]
         self.text(box.x, box.y, "\n".join(title), 14, va="top", linespacing=1.3)
         top = box.y + 19 * len(title) + 14
         if legend.colour_map is not None:
             bar = Box(box.x + 4, top, 20, min(300, box.y + box.height - top - 24 * len(legend.keys) - 16))
             colours = ScalarMappable(Normalize(legend.low, legend.high), legend.colour_map)
-            ticks = MaxNLocator(6, steps=[1, 2, 5, 10], symmetric=legend.low < 0)
             self.figure.colorbar(
-                colours, self._axes(bar), ticks=ticks, format=lambda value, _: _number(value)
+                colours, self._axes(bar), ticks=legend.ticks, format=lambda value, _: _number(value)
             )
             top += bar.height + 16
         if legend.keys:
@@ -214,19 +226,19 @@ class Sheet:
         axes = self.figure.add_axes(
             (box.x / self.width, bottom, box.width / self.width, box.height / self.height)
         )
-        for axis, length in ((axes.xaxis, box.width / 75), (axes.yaxis, box.height / 38)):
+        for axis, length in ((axes.xaxis, box.width / 52), (axes.yaxis, box.height / 26)):
             axis.set_major_locator(MaxNLocator(int(np.clip(length, 3, 8)), steps=[1, 2, 5, 10]))
         return axes
 
 
 def shortened(text: str, room: int) -> str:
     """On one line, in so many letters."""
-    text = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+    text = "".join(letter if letter.isprintable() else " " for letter in text).strip()
     return text if len(text) <= room else text[: room - 1] + "…"
 
 
 def _number(value: float) -> str:
-    return f"{value:.6g}".replace("-", "−")
+    return f"{value:.4g}".replace("-", "−")
 
 
 def _legend(holder: Any, keys: list[Key], **options: Any) -> None:

@@ -1,4 +1,4 @@
-"""The same panels with no OpenGL. Matplotlib has no depth buffer, which a twisted bar needs, so here is one."""
+"""The same panels with no OpenGL. A twisted bar needs a depth buffer, which matplotlib lacks."""
 
 from collections.abc import Iterator
 

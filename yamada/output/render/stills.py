@@ -10,14 +10,14 @@ from PIL import Image
 
 from yamada.arrays import Array
 from yamada.output.render import opengl
-from yamada.output.render.sheet import Box, Layout, Sheet
+from yamada.output.render.sheet import HEAD, Box, Layout, Sheet, shortened
 from yamada.output.scene.colours import RED
 from yamada.output.scene.drawing import Camera, Drawing, Framing
 from yamada.output.scene.path import PathSubject, yielded_text
 from yamada.output.scene.sections import SectionSubject
 from yamada.output.scene.subject import Choice, Subject
 
-WIDTH, HEIGHT, HEAD = 1200, 800, 72
+WIDTH, HEIGHT = 1200, 800
 MOST_FRAMES = 120
 _OVERSAMPLING = 2
 
@@ -55,7 +55,7 @@ def still(
     with Sheet(WIDTH, HEIGHT, scale) as sheet:
         whole = Box(0, 0, WIDTH, HEIGHT)
         sheet.title(whole, title, subject)
-        sheet.text(20, 52, subject.caption(choice.step), 14)
+        sheet.text(20, 52, shortened(subject.caption(choice.step), 140), 14)
         layout = Layout.of(subject, whole.inset(0, HEAD, 0, 0), foot=bool(subject.charts))
         sheet.legend(layout.legend, subject.legend(choice.field))
         if layout.solid and subject.framing:
@@ -63,8 +63,7 @@ def still(
         if layout.solid and layout.flat and isinstance(subject, SectionSubject):
             camera = panel(sheet, studio, layout.flat, subject.flat(choice), subject.flat_framing)
             sheet.section_axes(layout.flat, subject, camera)
-            x, y, width, height = layout.solid
-            sheet.text(x + width / 2, y + height + 12, subject.exaggeration_text(choice), ha="center")
+            sheet.text(*layout.solid.under, subject.exaggeration_text(choice), ha="center")
         if growth and isinstance(subject, PathSubject):
             strip(sheet, studio, layout.foot.inset(10, 6, 10, 8), subject, telling_steps(subject))
         else:

@@ -1,16 +1,15 @@
 """The pyvista scene: a Drawing as actors in one renderer, kept up to date from step to step."""
 
-from pathlib import Path
 from typing import Any
 
-import matplotlib
 import numpy as np
 import pyvista as pv
-from vtkmodules.vtkCommonCore import VTK_FONT_FILE, vtkLogger
-from vtkmodules.vtkRenderingCore import vtkCellPicker, vtkPolyDataMapper, vtkTextActor
+from vtkmodules.vtkCommonCore import vtkLogger, vtkUnsignedCharArray
+from vtkmodules.vtkRenderingCore import vtkCellPicker, vtkPolyDataMapper
 
 from yamada.arrays import Array, Indices
-from yamada.output.scene.drawing import AMBIENT, DIFFUSE, INK, LIGHT, LINE_LIFT, Camera, Drawing, Label, Shape
+from yamada.output.render.overlays import Note
+from yamada.output.scene.drawing import AMBIENT, DIFFUSE, LIGHT, LINE_LIFT, Camera, Drawing, Label, Shape
 
 _CELL_KINDS = {1: "verts", 2: "lines", 3: "faces"}
 
@@ -33,37 +32,12 @@ def new_plotter(size: tuple[int, int], *, off_screen: bool, renderers: int = 1) 
         vtkLogger.SetStderrVerbosity(verbosity)
 
 
-class Note:
-    """Text over a renderer, in matplotlib's font, since VTK's own has no Greek."""
-
-    def __init__(
-        self,
-        renderer: Any,
-        size: float,
-        colour: str = INK,
-        *,
-        centred: bool = False,
-        font: str = "DejaVuSans",
-    ) -> None:
-        self._renderer, self.actor = renderer, vtkTextActor()
-        self.style = self.actor.GetTextProperty()
-        self.style.SetFontFamily(VTK_FONT_FILE)
-        self.style.SetFontFile(str(Path(matplotlib.get_data_path(), "fonts", "ttf", f"{font}.ttf")))
-        self.style.SetFontSize(round(size))
-        self.style.SetColor(pv.Color(colour).float_rgb)
-        self.style.SetVerticalJustificationToCentered()
-        self.style.SetUseTightBoundingBox(centred)
-        if centred:
-            self.style.SetJustificationToCentered()
-        renderer.AddViewProp(self.actor)
-
-    def put(self, x: float, y: float, text: str, z: float = 0) -> None:
-        # VTK would take $ for the start of a formula, and | for a column.
-        self.actor.SetInput(text.replace("$", r"\$").replace("|", "¦"))
-        self.actor.GetPositionCoordinate().SetValue(x, y, z)
-
-    def remove(self) -> None:
-        self._renderer.RemoveViewProp(self.actor)
+def pixels_of(plotter: Any) -> Array:
+    """[row, column, rgb] of what was last drawn."""
+    width, height = plotter.ren_win.GetSize()
+    pixels = vtkUnsignedCharArray()
+    plotter.ren_win.GetPixelData(0, 0, width - 1, height - 1, 1, pixels, 0)
+    return np.array(pv.convert_array(pixels)).reshape(height, width, 3)[::-1]
 
 
 class Viewport:
@@ -103,9 +77,9 @@ class Viewport:
         self._written = labels, self.scale
         self._labels = [Note(self.renderer, 13 * self.scale, centred=True) for _ in labels]
         for label, note in zip(labels, self._labels, strict=True):
-            x, y, z = label.position
             note.actor.GetPositionCoordinate().SetCoordinateSystemToWorld()
-            note.put(x, y, label.text, z)
+            note.actor.GetPositionCoordinate().SetValue(*label.position)
+            note.say(label.text)
 
     def post(self, text: str) -> None:
         """A card in the top left corner; none if there is no text."""
@@ -117,7 +91,8 @@ class Viewport:
             self._card.style.SetBackgroundColor(1, 1, 1)
             self._card.style.SetBackgroundOpacity(0.88)
             self._card.actor.GetPositionCoordinate().SetCoordinateSystemToNormalizedViewport()
-            self._card.put(0.02, 0.99, text)
+            self._card.actor.SetPosition(0.02, 0.99)
+            self._card.say(text)
 
     def look(self, camera: Camera) -> None:
         own = self.renderer.GetActiveCamera()
@@ -203,9 +178,7 @@ class Studio:
         self._viewport.show(drawing)
         self._viewport.look(camera)
         self._plotter.ren_win.Render()
-        pixels = pv.convert_array(np.zeros(0, dtype=np.uint8))
-        self._plotter.ren_win.GetPixelData(0, 0, size[0] - 1, size[1] - 1, 1, pixels, 0)
-        return np.array(pv.convert_array(pixels)).reshape(size[1], size[0], 3)[::-1]
+        return pixels_of(self._plotter)
 
     def close(self) -> None:
         self._plotter.close()

@@ -1,4 +1,4 @@
-"""The native window: the sheet behind, the bar and the flat view over it, and what changes with the step on top."""
+"""The native window: the sheet behind, the drawings over it, and what changes with the step on top."""
 
 import signal
 import threading
@@ -10,18 +10,18 @@ import numpy as np
 import pyvista as pv
 
 from yamada.arrays import Array
-from yamada.output.render.controls import ROW, Control, button, options, slider
+from yamada.output.render.controls import FOOT, SIDE, draw_controls
+from yamada.output.render.overlays import Disc, Note
 from yamada.output.render.pointer import Pointer
-from yamada.output.render.sheet import Box, Layout, Sheet, shortened
-from yamada.output.render.viewport import Note, Viewport, new_plotter
+from yamada.output.render.sheet import HEAD, Box, Layout, Sheet, shortened
+from yamada.output.render.viewport import Viewport, new_plotter
 from yamada.output.scene.colours import BLUE, RED
 from yamada.output.scene.contents import Contents
-from yamada.output.scene.drawing import Camera, Drawing, dots, in_space
+from yamada.output.scene.drawing import Camera, dots, in_space
 from yamada.output.scene.sections import MOST_EXAGGERATION, SectionSubject, Spot
 from yamada.output.scene.subject import Subject
 
 SIZE = (1380, 860)
-_SIDE, _HEAD, _FOOT = 200, 72, 48
 
 
 class Window:
@@ -37,7 +37,7 @@ class Window:
         self._back.SetViewport(0, 0, 1, 1)
         self._back.SetInteractive(False)
         self.solid, self.flat = (Viewport(self.plotter.renderers[number]) for number in (1, 2))
-        self._notes: dict[str, Note] = {}
+        self._overlays: dict[str, Any] = {}
         self._sheet_due: float | None = None
         self._step_due = 0.0
         self._failure: BaseException | None = None
@@ -66,7 +66,7 @@ class Window:
             raise self._failure
 
     def listen(self, source: Any, event: str, act: Any) -> None:
-        """VTK would print an error and go on with a stale picture; here it closes the window and is raised."""
+        """VTK would print an error and keep a stale picture. Here it closes the window, and is raised."""
 
         def guarded(*_: object) -> None:
             try:
@@ -98,6 +98,9 @@ class Window:
         self._draw_sheet()
         self.refresh()
 
+    def toggle_mesh(self) -> None:
+        self.change(mesh=not self.choice.mesh)
+
     def play(self) -> None:
         """Or pause."""
         self.playing = not self.playing and self.subject.steps > 1
@@ -127,43 +130,49 @@ class Window:
         solid = subject.solid(choice)
         self.solid.show(solid)
         self.solid.write(solid.labels)
-        self._note("caption", _SIDE + 20, 52, shortened(subject.caption(choice.step), 130), 14)
+        self._write("caption", (SIDE + 20, 52), shortened(subject.caption(choice.step), 140), centred=False)
         for number, track in enumerate(self._tracks):
-            self._note(f"mark {number}", *track[choice.step], "●", 17, RED, centred=True)
-        if "step" in self.controls:
-            knob = self.controls["step"].position(choice.step / (subject.steps - 1))
-            self._note("knob", *knob, "●", 26, BLUE, centred=True)
+            self._mark(f"chart {number}", track[choice.step], 6, RED)
+        if subject.steps > 1:
+            self._mark("step", self.controls["step"].position(choice.step / (subject.steps - 1)), 9, BLUE)
         if isinstance(subject, SectionSubject):
             self._refresh_section(subject)
-        if not self.plotter._first_time:
+        if not self.plotter.ren_win.GetNeverRendered():
             self.plotter.ren_win.Render()
 
     def _refresh_section(self, subject: SectionSubject) -> None:
-        flat, rows = subject.flat(self.choice), []
+        choice, flat, rows = self.choice, subject.flat(self.choice), []
         if self.spot is not None:
             mark = dots(in_space(subject.position(self.spot)[None]), "#000000", 9)
-            flat = Drawing({**flat.shapes, "spot": mark}, palette=flat.palette)
-            rows = subject.readings(self.choice.step, self.spot)
+            flat = replace(flat, shapes={**flat.shapes, "spot": mark})
+            rows = subject.readings(choice.step, self.spot)
         self.flat.show(flat)
-        self.solid.post("\n".join(f"{name:<15}{shortened(value, 30)}" for name, value in rows))
+        self.solid.post("\n".join(f"{name:<15}{shortened(value, 36)}" for name, value in rows))
         assert self.layout.solid
-        x, y, width, height = self.layout.solid
-        self._note(
-            "factor", x + width / 2, y + height + 14, subject.exaggeration_text(self.choice), 13, centred=True
-        )
-        knob = self.controls["exaggeration"].position(self.choice.exaggeration / MOST_EXAGGERATION)
-        self._note("exaggeration", *knob, "●", 26, BLUE, centred=True)
+        self._write("factor", self.layout.solid.under, subject.exaggeration_text(choice), centred=True)
+        knob = self.controls["exaggeration"].position(choice.exaggeration / MOST_EXAGGERATION)
+        self._mark("exaggeration", knob, 9, BLUE)
 
-    def _note(
-        self, name: str, x: float, y: float, text: str, size: float, *style: str, centred: bool = False
-    ) -> None:
-        if name not in self._notes:
-            self._notes[name] = Note(self._back, size * self.scale, *style, centred=centred)
-        self._notes[name].put(x * self.scale, self._pixels[1] - y * self.scale, text)
+    def _write(self, name: str, position: Any, text: str, *, centred: bool) -> None:
+        if name not in self._overlays:
+            self._overlays[name] = Note(self._back, 14 * self.scale, centred=centred)
+        self._overlays[name].say(text)
+        self._move(name, position)
+
+    def _mark(self, name: str, position: Any, radius: float, colour: str) -> None:
+        if name not in self._overlays:
+            self._overlays[name] = Disc(self._back, radius * self.scale, colour)
+        self._move(name, position)
+
+    def _move(self, name: str, position: Any) -> None:
+        x, y = self.scale * np.asarray(position)
+        self._overlays[name].actor.SetPosition(round(x), round(self._pixels[1] - y))
 
     def _tick(self) -> None:
         now = time.monotonic()
-        if self.plotter.ren_win.GetSize() != self._pixels or (self._sheet_due and now > self._sheet_due):
+        if self.plotter.ren_win.GetSize() != self._pixels:
+            self.reset_view()
+        elif self._sheet_due and now > self._sheet_due:
             self.change()
         elif self.playing and now > self._step_due:
             self._step_due = now + self.subject.pause
@@ -174,17 +183,19 @@ class Window:
     def _draw_sheet(self) -> None:
         subject = self.subject
         self._pixels, self._sheet_due = self.plotter.ren_win.GetSize(), None
+        # Text already follows the window's size in pixels, so a fine screen must not enlarge it again.
+        self.plotter.ren_win.SetDPI(72)
         self.scale = max(min(self._pixels[0] / SIZE[0], self._pixels[1] / SIZE[1]), 0.3)
         whole = Box(
             0, 0, max(self._pixels[0] / self.scale, SIZE[0]), max(self._pixels[1] / self.scale, SIZE[1])
         )
-        main = whole.inset(_SIDE, 0, 0, _FOOT if subject.steps > 1 else 0)
-        layout = self.layout = Layout.of(subject, main.inset(0, _HEAD, 0, 0), foot=bool(subject.charts))
+        main = whole.inset(SIDE, 0, 0, FOOT if subject.steps > 1 else 0)
+        layout = self.layout = Layout.of(subject, main.inset(0, HEAD, 0, 0), foot=bool(subject.charts))
         with Sheet(*whole.size, self.scale) as sheet:
             sheet.title(main, self.contents.title, subject)
             sheet.legend(layout.legend, subject.legend(self.choice.field))
             self._tracks = sheet.charts(layout, subject)
-            self.controls = self._draw_controls(sheet, whole)
+            self.controls = draw_controls(sheet, self)
             if layout.flat and isinstance(subject, SectionSubject):
                 sheet.section_axes(layout.flat, subject, self.flat_view())
                 self.flat.look(self.flat_view())
@@ -195,9 +206,9 @@ class Window:
     def _set_background(self, pixels: Array) -> None:
         self._back.SetBackgroundTexture(pv.Texture(np.ascontiguousarray(pixels)))
         self._back.SetTexturedBackground(True)
-        for note in self._notes.values():
-            note.remove()
-        self._notes = {}
+        for overlay in self._overlays.values():
+            overlay.remove()
+        self._overlays = {}
 
     def _place(self, viewport: Viewport, box: Box | None, whole: Box) -> None:
         x, y, width, height = box or Box(0, 0, 1, 1)
@@ -209,51 +220,7 @@ class Window:
         viewport.scale = self.scale
         viewport.post("")
 
-    def _draw_controls(self, sheet: Sheet, whole: Box) -> dict[str, Control]:
-        subject, choice = self.subject, self.choice
-        sheet.plate(Box(0, 0, _SIDE, whole.height), "#f5f7f9", radius=0)
-        texts = [entry.text for entry in self.contents.entries]
-        box = Box(14, 10, _SIDE - 28, ROW * (min(len(texts), 9) + 1))
-        controls = options(sheet, box, "Show", texts, self.entry, self.show_entry)
-        if isinstance(subject, SectionSubject):
-            fields = subject.fields
-            box = Box(box.x, box.y + box.height + 10, box.width, ROW * (len(fields) + 1))
-            controls |= options(
-                sheet,
-                box,
-                "Field",
-                fields,
-                fields.index(choice.field),
-                lambda n: self.change(field=fields[n]),
-            )
-            top = box.y + box.height + 14
-            sheet.text(box.x, top + ROW / 2, "Exaggeration", weight="bold")
-            controls["exaggeration"] = slider(
-                sheet, Box(box.x + 8, top + ROW, box.width - 16, ROW), self._exaggerate
-            )
-            place = Box(box.x, top + 2 * ROW + 12, box.width, ROW)
-            controls["mesh"] = button(
-                sheet, place, "Mesh", choice.mesh, lambda: self.change(mesh=not choice.mesh)
-            )
-        if subject.framing:
-            controls["reset"] = button(
-                sheet, Box(box.x, whole.height - 40, box.width, ROW), "Reset the view", False, self.reset_view
-            )
-            hints = "Drag to turn, scroll to zoom." + (
-                "\nClick for a point's values." if subject.fields else ""
-            )
-            sheet.text(box.x, whole.height - 50, hints, 11.5, va="bottom", color="#57606a")
-        if subject.steps > 1:
-            text = "Pause" if self.playing else "▶ Play"
-            controls["play"] = button(
-                sheet, Box(_SIDE + 20, whole.height - 40, 76, ROW), text, self.playing, self.play
-            )
-            track = Box(_SIDE + 120, whole.height - 40, whole.width - _SIDE - 150, ROW)
-            controls["step"] = slider(
-                sheet, track, lambda share: self.go_to(round(share * (subject.steps - 1)))
-            )
-        return controls
-
-    def _exaggerate(self, share: float) -> None:
+    def exaggerate(self, share: float) -> None:
+        """`share` of the slider's length."""
         self.choice = replace(self.choice, exaggeration=round(share * MOST_EXAGGERATION * 20) / 20)
         self.refresh()

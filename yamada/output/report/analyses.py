@@ -1,13 +1,14 @@
 """Each kind of analysis as sentences and tables."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from yamada.analysis.members import MemberResult
 from yamada.analysis.results import CheckResult, Interaction, PathResult, Results
 from yamada.output.plots.checks import load_name
-from yamada.output.plots.forces import acting
+from yamada.output.plots.forces import NEGLIGIBLE, acting
 from yamada.output.plots.style import outwards
 from yamada.output.plots.sweeps import chosen_outcomes, value_text
 from yamada.output.report.grids import UNDEFINED, Column, Grid, aligned, factors, number, position, quantities
@@ -31,6 +32,12 @@ def of_path(path: PathResult) -> Blocks:
         text += f" It first yields at ({position((first.x, first.y), size)}) {path.section.units.length}."
     else:
         text += " It stays elastic."
+    forces = ", ".join(
+        f"{name} = {path.section.units.text(value, DIMENSIONS[name])}".replace("= -", "= −")
+        for name, value in ((name, getattr(path, name)[-1]) for name in acting(path))
+        if abs(value) > NEGLIGIBLE * np.abs(getattr(path, name)).max()
+    )
+    text += f" It ends {f'at {forces}' if forces else 'unloaded'}, {100 * path.plastic_fraction[-1]:.0f} % yielded."
     return [text, _states(path), *([_enclaves(path, size)] if path.enclave_history else [])]
 
 
@@ -61,6 +68,8 @@ def _states(path: PathResult) -> Grid:
             decimals = max(4 - int(np.floor(np.log10(fy))), 0)
             cells = [UNDEFINED, *aligned(getattr(path, name)[ends], decimals)]
             columns.append(Column(title, cells, units.label(STRESS)))
+    order = np.argsort([*([first.step] if first else []), *ends], kind="stable")
+    columns = [replace(column, cells=[column.cells[row] for row in order]) for column in columns]
     return Grid(columns, f"{skipped:,} stages in the middle are left out here." if skipped else "")
 
 
@@ -105,7 +114,7 @@ def of_interactions(curves: Sequence[Interaction]) -> Blocks:
     others = "The other forces are zero." if len(axes) + len(fixed) < len(FORCES) else ""
     gap = 100 * max(curve.gap for curve in curves)
     return [
-        f"Along any ray, the upper bound is at most {gap:.2f} % beyond the lower. {others}",
+        f"{' against '.join(axes)}. Along any ray, the bounds are at most {gap:.2f} % apart. {others}",
         Grid(columns),
     ]
 
@@ -197,6 +206,6 @@ def of_sweep(results: Results) -> Blocks:
     failed = sum(bool(variant.get("error")) for variant in sweep)
     text = f"{len(sweep):,} variants" + (f", of which {failed:,} failed." if failed else ".")
     return [
-        f"{text} The chapters above are for the case as it is written.",
+        f"{text} The other chapters are for the case as it is written.",
         Grid(columns, "sweep.csv has every variant and every result."),
     ]

@@ -12,6 +12,7 @@ from yamada.analysis.results import Results
 from yamada.analysis.section import Section
 from yamada.materials.material import Material
 from yamada.output.names import file_stems
+from yamada.output.plots.style import scale_for
 from yamada.output.report import analyses
 from yamada.output.report.grids import Column, Grid, number, position
 from yamada.units import FORCE, MOMENT, STRESS
@@ -35,11 +36,15 @@ Illustrations = dict[tuple[str, str], list[Illustration]]
 class Chapter:
     title: str
     blocks: Sequence[str | Grid | Illustration]
+    finding: str = ""
+    """For the summary on the first page."""
 
 
 def chapters(results: Results, illustrations: Illustrations) -> Iterator[Chapter]:
     def chapter(title: str, blocks: Sequence[str | Grid], kind: str, name: str = "") -> Chapter:
-        return Chapter(f"{title} {name}".strip(), [*blocks, *illustrations.get((kind, name), ())])
+        """An analysis opens with its finding."""
+        shown = [*blocks, *illustrations.get((kind, name), ())]
+        return Chapter(f"{title} “{name}”" if name else title, shown, str(blocks[0]) if blocks else "")
 
     section = results.section
     drawing = illustrations.get(("section", ""), [])
@@ -51,13 +56,13 @@ def chapters(results: Results, illustrations: Illustrations) -> Iterator[Chapter
         yield chapter("Path", analyses.of_path(path), "path", name)
     if ("midline", "") in illustrations:
         yield chapter("Bending with shear", [], "midline")
-    families = [name for kind, name in illustrations if kind == "family"]
-    for name in families:
-        curves = [curve for curve in results.interactions.values() if curve.family == name]
-        yield chapter("Interaction", analyses.of_interactions(curves), "family", name)
     for name, curve in results.interactions.items():
-        if curve.family not in families or len(curve.axes) > 2:
+        family = curve.family or ""
+        curves = [one for one in results.interactions.values() if one.family == family]
+        if ("family", family) not in illustrations:
             yield chapter("Interaction", analyses.of_interactions([curve]), "interaction", name)
+        elif curve is curves[0]:
+            yield chapter("Interaction", analyses.of_interactions(curves), "family", family)
     for name, stem in file_stems("check", results.checks).items():
         yield chapter("Check", analyses.of_check(results.checks[name], f"{stem}.csv"), "check", name)
     for name, member in results.members.items():
@@ -69,13 +74,20 @@ def chapters(results: Results, illustrations: Illustrations) -> Iterator[Chapter
 def _description(section: Section) -> str:
     sentences = []
     if section.outline and section.outline.dimensions:
-        sizes = ", ".join(f"{key} = {number(value, 5)}" for key, value in section.outline.dimensions.items())
+        dimensions = section.outline.dimensions
+        sizes = ", ".join(
+            f"{key}\N{NO-BREAK SPACE}{number(value, 5)}"
+            for key, value in dimensions.items()
+            if value
+            and not (key.startswith("bottom_") and value == dimensions.get(key.removeprefix("bottom_")))
+        )
         sentences.append(f"{section.outline.name or 'The shape'}: {sizes}.")
     elements, nodes = len(section.mesh.triangles), len(section.mesh.nodes)
     sentences.append(f"The mesh has {elements:,} six-node triangles and {nodes:,} nodes.")
-    if section.residual is not None:
+    if section.residual_stress is not None:
         pattern = f'the "{section.residual}" pattern' if isinstance(section.residual, str) else "a function"
-        sentences.append(f"Residual stresses follow {pattern}.")
+        correction = section.units.text(round(section.residual_stress.correction, 9), STRESS)
+        sentences.append(f"Residual stresses follow {pattern}; balancing changed them by up to {correction}.")
     return " ".join(sentences)
 
 
@@ -132,6 +144,8 @@ def _written(value: Any, *, braces: bool = False) -> str:
     if isinstance(value, Mapping):
         pairs = ", ".join(f"{key} = {_written(item, braces=True)}" for key, item in value.items())
         return f"{{ {pairs} }}" if braces else pairs
+    if isinstance(value, list | tuple) and len(value) > 1 and isinstance(value[0], Mapping):
+        return "[\n" + "".join(f"    {_written(item, braces=True)},\n" for item in value) + "]"
     if isinstance(value, list | tuple):
         return f"[{', '.join(_written(item, braces=True) for item in value)}]"
     if isinstance(value, float):
@@ -150,8 +164,8 @@ def _properties(section: Section) -> Grid:
     for name, dimension in PROPERTY_DIMENSIONS.items():
         value, unit = getattr(section.properties, name), section.units.label(dimension)
         if dimension in (FORCE, MOMENT):
-            shown, unit = section.units.text(value, dimension).split()
-            value = float(shown)
+            scale = scale_for(value, dimension, section.units, powers=False)
+            value, unit = value * scale.factor, scale.unit
         values.append(position(value, size) if isinstance(value, tuple) else number(value))
         units.append("°" if name == "phi" else unit)
     several = len(section.materials) > 1

@@ -27,8 +27,6 @@ class Grid:
     columns: Sequence[Column]
     note: str = ""
     marked: int | None = None
-    halves: bool = False
-    """Set as two tables side by side."""
 
     @property
     def rows(self) -> list[tuple[str, ...]]:

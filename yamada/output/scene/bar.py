@@ -110,6 +110,15 @@ class Bar:
         return starts[self.surface.corners[starts]]
 
     @cached_property
+    def scribes(self) -> Indices:
+        """The vertices from which thin lines run along a bar that has no edges, to show its twist."""
+        angles = np.arange(8 if len(self.creases) < 3 else 0) * np.pi / 4
+        starts = self.surface.rim[:, 0]
+        return starts[
+            (self.surface.points[starts] @ np.array([np.cos(angles), np.sin(angles)])).argmax(axis=0)
+        ]
+
+    @cached_property
     def _wall_triangles(self) -> Indices:
         return swept_triangles(self.wall.edges, len(self.wall.vertices), STATIONS)
 
@@ -153,6 +162,7 @@ class Bar:
             "far": Shape(far, self._far_triangles, normals=far_normals, paint=paint),
             "wall": wall,
             "rings": strokes(sweep.points(face[surface.rim.ravel()], RINGS).reshape(-1, 2, 3), RING, 0.5),
+            "scribes": strokes(sweep.points(face[self.scribes]).transpose(1, 0, 2), RING, 0.5),
             "ridges": strokes(sweep.points(ridges).transpose(1, 0, 2)),
             **face_lines("near", surface, face, reach, mesh=mesh),
             **face_lines("far", surface, far, reach, mesh=mesh),

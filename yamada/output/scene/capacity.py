@@ -4,13 +4,12 @@ from dataclasses import dataclass, replace
 from itertools import cycle
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 from scipy.spatial import ConvexHull, QhullError
 
 from yamada.analysis.results import Interaction, Results
 from yamada.arrays import Array
 from yamada.output.scene.charts import Axis, Curve, axis, bounds_of, chart_of, ends_in, forces_of, lies_in
-from yamada.output.scene.colours import BLUE, GREEN, PURPLE, RED, SKY, YIELDING, Key, Legend
+from yamada.output.scene.colours import BLUE, GREEN, PURPLE, RED, SKY, YIELDING, Key, Legend, round_values
 from yamada.output.scene.drawing import (
     FAINT,
     INK,
@@ -23,12 +22,12 @@ from yamada.output.scene.drawing import (
     strokes,
     vertex_normals,
 )
-from yamada.output.scene.subject import Subject
+from yamada.output.scene.subject import BETWEEN, Subject, rounded
 from yamada.output.scene.surface import along, front
 from yamada.units import DIMENSIONS, FORCES
 
-_MOST_NAMED_PATHS = 6
-_EYE = (1.0, -1.45, 0.72)
+_MOST_NAMED_PATHS, _MOST_LOADS = 6, 20_000
+_EYE = (0.8, -1.5, 0.72)
 
 
 def interaction_subject(name: str, results: Results) -> Subject:
@@ -37,7 +36,10 @@ def interaction_subject(name: str, results: Results) -> Subject:
     fixed = [
         f"{key} = {units.text(value, DIMENSIONS[key])}" for key, value in interaction.fixed.items() if value
     ]
-    caption = "   ·   ".join([*fixed, f"The bounds are within {100 * interaction.gap:.2g} % of each other"])
+    parts = [*fixed, f"The bounds are within {rounded(100 * interaction.gap, 2, up=True)} % of each other"]
+    if (count := sum(len(check.loads) for check in results.checks.values())) > _MOST_LOADS:
+        parts.append(f"the {_MOST_LOADS:,} most utilised of {count:,} loads")
+    caption = BETWEEN.join(parts)
     overlays = [*_paths(interaction, results), *_loads(interaction, results)]
     if len(interaction.axes) == 2:
         curves = [*bounds_of(interaction), *overlays]
@@ -55,10 +57,12 @@ def interaction_subject(name: str, results: Results) -> Subject:
 
 def _paths(interaction: Interaction, results: Results) -> list[Curve]:
     curves = []
-    for (name, path), colour in zip(results.paths.items(), cycle((INK, GREEN, PURPLE, YIELDING))):
+    for (name, path), colour in zip(
+        results.paths.items(), cycle((INK, GREEN, PURPLE, YIELDING, "#7a5c00", "#5d3a9b"))
+    ):
         forces = forces_of(path)
         named = len(results.paths) <= _MOST_NAMED_PATHS
-        text = f"path {name}" if named else "paths"
+        text = f"path {name}".strip() if named else "paths"
         within = ends_in(interaction, path)
         key = Key(
             text if within else f"{text} (projected)",
@@ -70,17 +74,22 @@ def _paths(interaction: Interaction, results: Results) -> list[Curve]:
 
 
 def _loads(interaction: Interaction, results: Results) -> list[Curve]:
-    """A load with other forces too is only projected, so its colour, not its place, tells if it is carried."""
-    groups: dict[Key, list[list[float]]] = {}
-    for check in results.checks.values():
-        for load, utilisation in zip(check.loads, check.utilisation, strict=True):
-            forces = {name: getattr(load, name) for name in FORCES}
-            within = lies_in(interaction, forces)
-            text = "loads, utilisation " + ("> 1" if utilisation > 1 else "≤ 1")
-            colours = (RED, BLUE) if within else (PURPLE, FAINT)
-            key = Key(text if within else f"{text} (projected)", colours[int(utilisation <= 1)], "dot")
-            groups.setdefault(key, []).append([forces[name] for name in interaction.axes])
-    return [Curve(np.array(points), key) for key, points in groups.items()]
+    """A load that has other forces is only projected: its colour, not its place, tells if it is carried."""
+    if not results.checks:
+        return []
+    loads = [load for check in results.checks.values() for load in check.loads]
+    utilisation = np.concatenate([check.utilisation for check in results.checks.values()])
+    drawn = np.argsort(-utilisation, kind="stable")[:_MOST_LOADS]
+    forces = {name: np.array([getattr(loads[row], name) for row in drawn]) for name in FORCES}
+    points = np.stack([forces[name] for name in interaction.axes], axis=1)
+    within, over = lies_in(interaction, forces), utilisation[drawn] > 1
+    groups = (
+        (~within & ~over, Key("utilisation ≤ 1 (projected)", FAINT, "dot")),
+        (~within & over, Key("utilisation > 1 (projected)", PURPLE, "dot")),
+        (within & ~over, Key("utilisation ≤ 1", BLUE, "dot")),
+        (within & over, Key("utilisation > 1", RED, "dot")),
+    )
+    return [Curve(points[chosen], key) for chosen, key in groups if chosen.any()]
 
 
 def _surface(interaction: Interaction, overlays: list[Curve]) -> tuple[Drawing, tuple[Key, ...]]:
@@ -91,17 +100,13 @@ def _surface(interaction: Interaction, overlays: list[Curve]) -> tuple[Drawing, 
     ]
     cube = _Cube(everything.min(axis=0), everything.max(axis=0))
     shapes, keys = {}, []
-    hulls = (
-        ("first yield", interaction.first_yield, "#c9d1d9", 0.55),
-        ("lower bound", interaction.lower, SKY, 0.36),
-    )
-    for text, corners, colour, opacity in hulls:
-        if hull := _hull(cube.place(corners.reshape(-1, 3))):
-            shapes[text] = replace(hull, colour=colour, opacity=opacity)
-            keys.append(Key(text, colour))
-    if "lower bound" in shapes:
-        shapes["cuts"] = _cuts(shapes["lower bound"], cube.place(np.zeros(3)))
-        keys.append(Key("where a force is zero", BLUE, "line"))
+    origin = cube.place(np.zeros(3))
+    if hull := _hull(cube.place(interaction.lower)):
+        shapes |= {"lower": replace(hull, colour=SKY, opacity=0.3), "lower cuts": _cuts(hull, origin, BLUE)}
+        keys += [Key("lower bound", SKY), Key("its curves where a force is zero", BLUE, "line")]
+    if hull := _hull(cube.place(interaction.first_yield.reshape(-1, 3))):
+        shapes["first yield cuts"] = _cuts(hull, origin, FAINT)
+        keys.append(Key("first yield where a force is zero", FAINT, "line"))
     for number, curve in enumerate(overlays):
         points, colour = cube.place(curve.points), curve.key.colour
         size = 10 if len(points) < 200 else 4
@@ -125,10 +130,10 @@ def _hull(points: Array) -> Shape | None:
     return Shape(points, triangles, normals=vertex_normals(points, triangles))
 
 
-def _cuts(hull: Shape, origin: Array) -> Shape:
+def _cuts(hull: Shape, origin: Array, colour: str) -> Shape:
     """Where the three coordinate planes cut a surface."""
     ends = [along(hull.points, *front(hull.cells, 1 + level)) for level in (hull.points - origin).T]
-    return strokes(np.concatenate(ends).reshape(-1, 2, 3), BLUE, 1.2)
+    return strokes(np.concatenate(ends).reshape(-1, 2, 3), colour, 1.4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,7 +154,7 @@ class _Cube:
         lines, labels = [], []
         for number, (one, direction) in enumerate(zip(axes, np.eye(3), strict=True)):
             span = one.factor * self.low[number], one.factor * self.high[number]
-            ticks = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(*span)
+            ticks = np.array(round_values(*span))
             places = self.place(np.outer(ticks / one.factor, direction))[:, number]
             ticks, places = ticks[np.abs(places) <= 1], places[np.abs(places) <= 1]
             for place in (*places, -1, 1):
@@ -159,4 +164,4 @@ class _Cube:
                 position = edges[number] + place * direction + 0.14 * outward[number]
                 labels.append(label(position, f"{tick:.6g}".replace("-", "−")))
             labels.append(label(edges[number] + 0.5 * outward[number], one.title))
-        return strokes(np.array(lines), "#c4cbd3"), tuple(labels)
+        return strokes(np.array(lines), "#d8dee4"), tuple(labels)

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from yamada.analysis.results import Interaction, PathResult, Results
-from yamada.arrays import Array
+from yamada.arrays import Array, Mask
+from yamada.output.plots.style import scale_for
 from yamada.output.scene.colours import BLUE, RED, SKY, Key
 from yamada.output.scene.drawing import FAINT, INK
-from yamada.units import DIMENSIONS, FORCE, FORCES, MOMENT, STRAINS, Dimension, Units
+from yamada.units import DIMENSIONS, FORCES, STRAINS, Dimension, Units
 
 _SYMBOLS = {"eps0": "ε₀", "kappa_x": "κx", "kappa_y": "κy", "theta": "θ"}
 _MOST_CHARTS = 3
@@ -50,27 +51,10 @@ class Axis:
 
 
 def axis(name: str, values: Array, units: Units, dimension: Dimension | None = None) -> Axis:
-    """Ticks stay short: N and mm go to kN and m as in the summary, or else the title has a power of ten."""
-    dimension = DIMENSIONS[name] if dimension is None else dimension
-    largest, shown = float(np.abs(values).max(initial=0)), units
-    if units == Units() and dimension in (FORCE, MOMENT):
-        fitting = (
-            one for one in (Units("m", "kN"), Units("m", "N")) if largest >= _ratio(one, units, dimension)
-        )
-        shown = next(fitting, units)
-    factor = _ratio(units, shown, dimension)
-    unit = shown.label(dimension)
-    if largest > 0 and not 0.02 <= largest * factor < 1e5:
-        power = 3 * int(np.log10(largest * factor) // 3)
-        factor *= 10.0**-power
-        raised = str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
-        unit = f"10{raised}{unit[1:] if unit.startswith('1/') else ' ' + unit}".strip()
+    """In the same units as the plots of the result folder."""
+    scale = scale_for(values, DIMENSIONS[name] if dimension is None else dimension, units)
     symbol = _SYMBOLS.get(name, name)
-    return Axis(f"{symbol} ({unit})" if unit else symbol, factor)
-
-
-def _ratio(one: Units, other: Units, dimension: Dimension) -> float:
-    return one.in_si(dimension) / other.in_si(dimension)
+    return Axis(f"{symbol} [{scale.unit}]" if scale.unit else symbol, scale.factor)
 
 
 def forces_of(path: PathResult) -> dict[str, Array]:
@@ -91,16 +75,15 @@ def moving_forces(path: PathResult) -> list[str]:
     return [name for name, series in forces_of(path).items() if series.any()]
 
 
-def lies_in(interaction: Interaction, forces: Mapping[str, float]) -> bool:
-    """Whether the forces that are not the interaction's axes are at its fixed values."""
-    others = (name for name in FORCES if name not in interaction.axes)
-    return all(
-        np.isclose(forces[name], interaction.fixed.get(name, 0.0), rtol=1e-3, atol=0) for name in others
-    )
+def lies_in(interaction: Interaction, forces: Mapping[str, Array]) -> Mask:
+    """[point]: whether the forces that are not the interaction's axes are at its fixed values."""
+    others = [name for name in FORCES if name not in interaction.axes]
+    fixed = [[interaction.fixed.get(name, 0.0)] for name in others]
+    return np.isclose([forces[name] for name in others], fixed, rtol=1e-3, atol=0).all(axis=0)
 
 
 def ends_in(interaction: Interaction, path: PathResult) -> bool:
-    return lies_in(interaction, {name: series[-1] for name, series in forces_of(path).items()})
+    return bool(lies_in(interaction, forces_of(path))[-1])
 
 
 def bounds_of(interaction: Interaction) -> list[Curve]:
@@ -134,10 +117,15 @@ def path_charts(path: PathResult, results: Results) -> tuple[Chart, ...]:
 
     def traced(names: tuple[str, ...], behind: list[Curve]) -> Chart:
         track = np.stack([series[name] for name in names], axis=1)
-        curves = [*behind, Curve(track, Key("path" if behind else "", INK, "line"))]
+        curves = [*behind, Curve(track, Key("", INK, "line"))]
         if path.first_yield is not None:
             point = [(getattr(path.first_yield, name) or 0.0) * series[name].any() for name in names]
-            curves.append(Curve(np.array([point]), Key("" if behind else "first yield", RED, "ring")))
+            curves.append(
+                Curve(
+                    np.array([point]),
+                    Key("first yield of the path" if behind else "first yield", RED, "ring"),
+                )
+            )
         return chart_of(names, curves, path.section.units, track)
 
     charts = []
@@ -155,5 +143,5 @@ def path_charts(path: PathResult, results: Results) -> tuple[Chart, ...]:
     charts += [traced(pair, []) for pair in kept]
     share = np.stack([np.arange(len(path.N)), 100 * path.plastic_fraction], axis=1)
     focus = np.array([[0, 0], [max(len(share) - 1, 1), 100]])
-    charts.append(Chart(("step", "yielded area (%)"), (Curve(share, Key("", INK, "line")),), share, focus))
+    charts.append(Chart(("step", "yielded area [%]"), (Curve(share, Key("", INK, "line")),), share, focus))
     return tuple(charts[:_MOST_CHARTS])

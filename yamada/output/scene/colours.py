@@ -76,9 +76,27 @@ class Legend:
         elastic = np.broadcast_to(rgb(ELASTIC), colours.shape) if self.plastic else colours
         return np.stack([elastic, colours])
 
+    @property
+    def ticks(self) -> list[float]:
+        """The two ends, which are the largest values that occur, and round values clear of them."""
+        clear = 0.075 * (self.high - self.low)
+        between = round_values(self.low, self.high)
+        return [
+            self.low,
+            *(tick for tick in between if self.low + clear < tick < self.high - clear),
+            self.high,
+        ]
+
     def paint(self, values: Array, reach: Array) -> Array:
         """[vertex, (column, row)] in the palette. The rows meet where `reach` is 1."""
         return np.stack([(values - self.low) / (self.high - self.low), reach / 2], axis=-1, dtype=np.float32)
+
+
+def round_values(low: float, high: float) -> list[float]:
+    """About six, which span the two."""
+    from matplotlib.ticker import MaxNLocator
+
+    return [float(value) for value in MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high)]
 
 
 def rgb(colour: str) -> Array:

@@ -9,11 +9,11 @@ from yamada.arrays import Array, Indices
 
 INK = "#22272e"
 FAINT = "#8b949e"
-RING = "#57606a"
+RING = "#3d444d"
 
-LIGHT = (-0.35, 0.2, 0.915)
+LIGHT = (-0.22, 0.3, 0.928)
 """Towards the one light, as (right, up, towards the eye)."""
-AMBIENT, DIFFUSE = 0.6, 0.46
+AMBIENT, DIFFUSE = 0.66, 0.42
 LINE_LIFT = 0.006
 """Lines come this share of a panel's half height towards the eye, clear of the faces that they lie on."""
 

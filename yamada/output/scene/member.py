@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from yamada.analysis.members import MemberResult
+from yamada.analysis.members.result import MemberResult
 from yamada.arrays import Array, Indices
 from yamada.output.scene.bar import Bar
 from yamada.output.scene.charts import Chart, Curve, axis
 from yamada.output.scene.colours import BLUE, ELASTIC, YIELDING, Key, Legend
 from yamada.output.scene.drawing import INK, Drawing, Framing, Shape, in_space, strokes, swept_triangles, unit
-from yamada.output.scene.subject import Subject
+from yamada.output.scene.subject import BETWEEN, Subject, bracket
 from yamada.output.scene.surface import surface_of
 from yamada.units import LENGTH, MOMENT
 
@@ -32,15 +32,15 @@ def member_subject(name: str, member: MemberResult) -> Subject:
     keys += [Key("hinge", BLUE, "line"), Key("load", INK, "line"), Key("support", _SUPPORT)]
     legend = Legend("Plastic zones", tuple(keys), plastic=True, second=_PARTLY)
     parts = [
-        f"Collapse at a load factor of {member.lower:.4g} to {member.upper:.4g}",
+        f"Collapse at a load factor of {bracket(member.lower, member.upper)}",
         f"first yield at {member.first_yield:.4g}",
     ]
     parts += [f"the section is drawn {thickening:g} times its size"] if thickening > 1 else []
     return Subject(
         name,
         "Member",
-        caption="   ·   ".join(parts),
-        charts=_charts(member, twisted=layout.twisted.any()),
+        caption=BETWEEN.join(parts),
+        charts=_charts(member, twisted=bool(layout.twisted.any())),
         legend=legend,
         drawing=Drawing(shapes, palette=legend.palette),
         framing=Framing.around(np.concatenate([shape.points for shape in shapes.values()]), layout.eye()),
@@ -62,7 +62,7 @@ def _charts(member: MemberResult, *, twisted: bool) -> tuple[Chart, ...]:
     for name, values in moments.items():
         shown = axis(name, values, units, MOMENT)
         charts.append(chart(shown.title, values, shown.factor))
-    return (*charts, chart("yielded area (%)", member.plastic_fraction, 100))
+    return (*charts, chart("yielded area [%]", member.plastic_fraction, 100))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,7 @@
 """A traced path: its fields at each step, on scales that hold for all steps."""
 
+import math
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -10,6 +12,7 @@ from yamada.output.scene.charts import moving_forces, path_charts
 from yamada.output.scene.colours import ELASTIC, FIELDS, UNLOADED, YIELDING, Key, Legend, scale
 from yamada.output.scene.drawing import INK
 from yamada.output.scene.sections import SectionSubject, State
+from yamada.output.scene.subject import BETWEEN
 from yamada.output.scene.surface import surface_of
 from yamada.units import DIMENSIONS, STRAINS
 
@@ -26,7 +29,8 @@ class PathSubject(SectionSubject):
     def __init__(self, name: str, results: Results) -> None:
         path = self.path = results.paths[name]
         body = path.section.body_on(path.mesh)
-        surface, self._recovery = surface_of(path.mesh, path.centroid, body.material_index)
+        plates = None if path.fibres is None else np.repeat(path.fibres.plates, 2)
+        surface, self._recovery = surface_of(path.mesh, path.centroid, body.material_index, plates)
         strains = np.stack([getattr(path, strain) for strain in STRAINS], axis=1)
         charts = path_charts(path, results)
         super().__init__(name, "Path", surface, path.centroid, path.section.units, strains, charts)
@@ -35,7 +39,7 @@ class PathSubject(SectionSubject):
         self._fy = np.array([material.fy for material in body.materials])[surface.materials]
         self._k = np.array([material.k for material in body.materials])[surface.materials]
         self._stored = lru_cache(maxsize=3)(path.fields.__getitem__)
-        self._state = lru_cache(maxsize=10)(self._recovered)
+        self._state = lru_cache(maxsize=8)(self._recovered)
         self._legend_of = lru_cache(maxsize=None)(self._new_legend)
 
     def state(self, step: int) -> State:
@@ -54,14 +58,18 @@ class PathSubject(SectionSubject):
             series = getattr(path, name)
             value = series[step] if abs(series[step]) > _ROUND_OFF * np.abs(series).max() else 0.0
             parts.append(f"{name} = {self.units.text(value, DIMENSIONS[name])}")
-        return "   ·   ".join([*parts, yielded_text(path, step)])
+        return BETWEEN.join([*parts, yielded_text(path, step)])
 
     def _new_legend(self, field: str) -> Legend:
         if field == "yielded":
             return Legend(FIELDS[field].meaning, _STATES, plastic=True)
-        keys = (_STATES[0],) if FIELDS[field].plastic else (_FRONT,)
+        keys: tuple[Key, ...] = (_STATES[0],) if FIELDS[field].plastic else (_FRONT,)
+        if field == "yield_step":
+            steps = self._yield_steps[self.state(self.steps - 1).reach >= 1]
+            first = math.floor(steps.min()) if len(steps) else 0
+            return replace(scale(FIELDS[field], math.ceil(steps.max(initial=first + 1)), "", keys), low=first)
         largest = self._largest[field]
-        natural = {"warping": 1e-3 * self.bar.size, "plastic_strain": 1e-3, "yield_step": 1.0}
+        natural = {"warping": 1e-3 * self.bar.size, "plastic_strain": 1e-3}
         size = natural.get(field, float(self._fy.max()))
         if largest < _ROUND_OFF * size:
             left_out = field in _SECONDARY and self.path.model != "solid"
@@ -72,9 +80,7 @@ class PathSubject(SectionSubject):
     @cached_property
     def _largest(self) -> dict[str, float]:
         """Each field's largest magnitude over all steps."""
-        largest = {
-            "yield_step": float(self._yield_steps[self.state(self.steps - 1).reach >= 1].max(initial=1))
-        }
+        largest: dict[str, float] = {}
         for step in range(self.steps):
             for field, values in self.state(step).values.items():
                 largest[field] = max(largest.get(field, 0.0), float(np.abs(values).max()))

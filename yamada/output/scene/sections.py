@@ -117,7 +117,7 @@ class SectionSubject(Subject, ABC):
             far = abs(centre) > 100 * self.bar.size
             base = round(centre, -math.ceil(math.log10(self.bar.size))) if far else 0.0
             shift = f" {'−' if base > 0 else '+'} {abs(base):.15g}" if far else ""
-            axes.append((f"{name}{shift} ({self.units.label(LENGTH)})", centre - base))
+            axes.append((f"{name}{shift} [{self.units.label(LENGTH)}]", centre - base))
         return tuple(axes)
 
     def solid(self, choice: Choice) -> Drawing:

@@ -9,6 +9,7 @@ from yamada.fem.basis import AT_NODES
 from yamada.output.scene.colours import FIELDS, Key, Legend, scale
 from yamada.output.scene.drawing import INK, Drawing, dots, in_space
 from yamada.output.scene.sections import SectionSubject, State
+from yamada.output.scene.subject import BETWEEN, bracket, rounded
 from yamada.output.scene.surface import Surface, coincident, surface_of
 from yamada.units import AREA, MOMENT
 
@@ -61,7 +62,7 @@ class TorsionSubject(_Single):
             }
         )
         self._caption = (
-            f"Area = {units.text(properties.area, AREA)}   ·   "
+            f"Area = {units.text(properties.area, AREA)}{BETWEEN}"
             f"Elastic torsion at first yield, T = {units.text(torque, MOMENT)}"
         )
 
@@ -95,8 +96,9 @@ class CollapseSubject(_Single):
         self.only = State(values, np.zeros(len(points)), _lengthwise(warping))
         row = check.governing
         self._caption = (
-            f"Fully plastic under {check.loads[row].name or f'load {row + 1}'}   ·   "
-            f"factor {check.lower[row]:.4g} to {check.upper[row]:.4g}   ·   utilisation {check.utilisation[row]:.3g}"
+            f"Fully plastic under {check.loads[row].name[:40] or f'load {row + 1}'}{BETWEEN}"
+            f"factor {bracket(check.lower[row], check.upper[row])}{BETWEEN}"
+            f"utilisation {rounded(check.utilisation[row], 3, up=True)}"
         )
 
     def unit(self, field: str) -> str:

@@ -99,10 +99,17 @@ class Recovery:
         return abs(self._of_points)
 
 
-def surface_of(mesh: Mesh, centroid: Array, materials: Indices) -> tuple[Surface, Recovery]:
-    """`materials` [element] tells which elements may be smoothed together."""
+def surface_of(
+    mesh: Mesh, centroid: Array, materials: Indices, plates: Indices | None = None
+) -> tuple[Surface, Recovery]:
+    """`materials` and `plates` are [element]. A mid-line mesh is loose strips, joined here plate by plate."""
+    joined = mesh.triangles
+    if plates is not None:
+        of_node = np.zeros(len(mesh.nodes))
+        of_node[mesh.triangles] = plates[:, None]
+        joined = coincident(np.c_[mesh.nodes / np.ptp(mesh.nodes), of_node / (plates.max() + 1)])[joined]
     kinds = materials.max() + 1
-    names, elements = np.unique(mesh.triangles * kinds + materials[:, None], return_inverse=True)
+    names, elements = np.unique(joined * kinds + materials[:, None], return_inverse=True)
     elements = elements.reshape(-1, 6)
     gather = _picking(elements.ravel()).T.tocsr()
     mean = (sparse.diags_array(1 / gather.sum(axis=1)) @ gather).tocsr()

@@ -73,6 +73,7 @@ def _section(subject: SectionSubject) -> dict[str, Any]:
         "columns": bar.wall.vertices,
         "wallEdges": bar.wall.edges,
         "creases": bar.creases,
+        "scribes": bar.scribes,
         "z": bar.z,
         "rings": list(range(len(bar.z))[RINGS]),
         "exaggeration": subject.exaggeration,
@@ -89,7 +90,7 @@ def _section(subject: SectionSubject) -> dict[str, Any]:
 
 
 def _legend(legend: Legend) -> dict[str, Any]:
-    return asdict(legend) | {"palette": legend.palette}
+    return asdict(legend) | {"palette": legend.palette, "ticks": legend.ticks}
 
 
 def _chart(chart: Chart) -> dict[str, Any]:

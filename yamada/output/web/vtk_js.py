@@ -6,7 +6,7 @@ import json
 import re
 import zipfile
 from functools import cache
-from importlib.metadata import PackageNotFoundError, distribution
+from importlib.resources import files
 from itertools import count
 from typing import Any
 
@@ -19,8 +19,8 @@ ACTORS = 24
 @cache
 def script() -> str:
     try:
-        page = distribution("trame-vtk").locate_file("trame_vtk/tools/static_viewer.html").read_text("utf-8")
-    except (PackageNotFoundError, OSError):
+        page = files("trame_vtk").joinpath("tools", "static_viewer.html").read_text(encoding="utf-8")
+    except (ImportError, OSError):
         page = ""
     found = page.partition('<script type="module">')[2].rpartition("</script>")[0]
     if "OfflineLocalView" not in found:

@@ -38,7 +38,7 @@ async function loadSubject(entry) {
   const steps = settings.held[entry] ?? subject.captions.map((_, step) => step);
   if (shown.subject) wanted.step = steps.at(-1);
   if (subject.section && !subject.fields.includes(wanted.field)) wanted.field = subject.fields[0];
-  Object.assign(shown, { entry, subject, steps, step: null, fitted: false, sheet: null });
+  Object.assign(shown, { entry, subject, steps, step: null, fitted: false });
   wanted.spot = null;
   arrange(subject, steps);
   outdated = true;

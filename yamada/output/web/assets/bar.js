@@ -102,6 +102,7 @@ function barShapes(section, state, paint, factor, mesh) {
   const farNormals = listOf(count, 3, (i) => minus(ORIGIN, motions[0].turn(vectorAt(normals, i))));
   const ridges = Array.from(section.creases, (vertex) => vectorAt(face, vertex));
   for (let i = 0; i < section.rim.length; i += 2) ridges.push(...crossing(face, state.reach, section.rim[i], section.rim[i + 1]));
+  const swept = (point) => motions.map((motion) => motion.move(point));
   const rim = edgesOf(face, section.rim);
   const rings = section.rings.flatMap((station) => rim.map((edge) => edge.map(motions[station].move)));
   return {
@@ -109,7 +110,8 @@ function barShapes(section, state, paint, factor, mesh) {
     far: { points: far, cells: (section.farTriangles ??= triangles.slice().reverse()), order: 3, normals: farNormals, paint },
     wall: wallShape(section, face, paint, strains, motions),
     rings: strokes(rings, settings.colours.ring, 0.5),
-    ridges: strokes(ridges.map((point) => motions.map((motion) => motion.move(point)))),
+    scribes: strokes(Array.from(section.scribes, (vertex) => swept(vectorAt(face, vertex))), settings.colours.ring, 0.5),
+    ridges: strokes(ridges.map(swept)),
     ...faceLines("near", section, face, state.reach, mesh),
     ...faceLines("far", section, far, state.reach, mesh),
   };

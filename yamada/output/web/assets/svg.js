@@ -92,22 +92,22 @@ function drawKey(parent, key) {
 
 function drawLegend(parent, legend, chartKeys) {
   parent.replaceChildren();
-  htmlChild(parent, "strong", legend.unit ? `${legend.title} (${legend.unit})` : legend.title);
+  htmlChild(parent, "strong", legend.unit ? `${legend.title} [${legend.unit}]` : legend.title);
   if (legend.colour_map) drawScale(parent, legend, Math.max(Math.min(parent.clientHeight - 90 - 25 * chartKeys.length, 280), 110));
   for (const key of legend.keys) drawKey(parent, key);
   if (chartKeys.length) htmlChild(htmlChild(parent, "div"), "strong", "Curves");
   for (const key of chartKeys) drawKey(parent, key);
 }
 
-function drawScale(parent, { palette, low, high }, height) {
+function drawScale(parent, { palette, low, high, ticks }, height) {
   const svg = svgChild(parent, "svg", { width: 130, height: height + 20 });
   const gradient = svgChild(svg, "linearGradient", { id: "scale", x1: 0, x2: 0, y1: 1, y2: 0 });
   const colours = eachVector(palette.subarray(palette.length / 2));
   colours.forEach((colour, i) => svgChild(gradient, "stop", { offset: (i + 0.5) / colours.length, "stop-color": `rgb(${colour})` }));
   svgChild(svg, "rect", { x: 0.5, y: 10, width: 20, height, fill: "url(#scale)", stroke: settings.colours.faint });
-  for (const value of ticksBetween(low, high, height / 30)) {
+  for (const value of ticks) {
     const y = 10 + (height * (high - value)) / (high - low);
     svgLine(svg, [[21, y], [25, y]], settings.colours.faint);
-    svgText(svg, 29, y, numberText(value, 6), "start");
+    svgText(svg, 29, y, numberText(value, 4), "start");
   }
 }
