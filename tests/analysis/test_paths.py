@@ -205,9 +205,9 @@ def two_layers(gap, nu):
 
 def test_two_materials_yield_in_turn():
     path = ym.trace(two_layers(0, 0.3), [Stage(eps0=3e-3, kappa_x=0, steps=6)])
-    assert approx(
-        100 * (np.minimum(E * path.eps0, FY) + np.minimum(70e3 * path.eps0, 150)), rel=0.01
-    ) == path.N
+    assert (
+        approx(100 * (np.minimum(E * path.eps0, FY) + np.minimum(70e3 * path.eps0, 150)), rel=0.01) == path.N
+    )
     assert path.first_yield.eps0 == approx(FY / E) and path.first_yield.y <= 0
     assert list(path.plastic_fraction) == approx([0, 0, 0, 0.5, 0.5, 1, 1])
     assert path.enclaves[-1] == 1
