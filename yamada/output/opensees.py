@@ -44,7 +44,8 @@ def opensees_script(section: Section, *, tcl: bool) -> list[str]:
     # OpenSees has x along the bar and y up, which makes its z the section's −x.
     rows = zip(fibres.points.tolist(), fibres.areas.tolist(), tags.ravel().tolist(), strict=True)
     fibre_commands = [("fiber", y, 0 - x, area, _material(first + tag)) for (x, y), area, tag in rows]
-    opening = ("section", "Fiber", SECTION, "-GJ", section.properties.GJ, "-noCentroid")
+    # A plane model reads only the first option. Without -noCentroid it bends about the plain centroid.
+    opening = ("section", "Fiber", SECTION, "-noCentroid", "-GJ", section.elastic.shear.GJ)
     names = [(number, name) for number, name in enumerate(section.materials) if name]
     comments = [
         f"# An OpenSees section of {len(fibres.areas)} fibres, measured from the E-weighted centroid.",
