@@ -62,7 +62,7 @@ def check_request(
     screenshot: File | None = None,
 ) -> None:
     """Refuse what no result could satisfy. It is quick, so it can come before a long run."""
-    if field is not None and field not in FIELDS:
+    if field is not None and field not in list(FIELDS):
         raise InputError(f'field = "{field}" is not known. {did_you_mean(field, FIELDS)}')
     if step is not None:
         count("step", step, least=0)
@@ -82,13 +82,8 @@ def check_request(
             raise InputError(f'{name} = "{file}" is a folder. Name a file.')
 
 
-def picture(results: Results, path_name: str, file: File) -> None:
-    """The PNG of a path's yielded zones for the result folder."""
-    pictures(results, {path_name: file})
-
-
 def pictures(results: Results, files: Mapping[str, File]) -> None:
-    """As `picture`, for several paths with one start of OpenGL."""
+    """The result folder's PNGs of the yielded zones: a file for each path's name."""
     if not files:
         return
     from yamada.output.render.stills import open_studio, still

@@ -8,14 +8,14 @@ import numpy as np
 from matplotlib import style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch, Patch
 from matplotlib.ticker import MaxNLocator
 
 from yamada.arrays import Array
-from yamada.output.scene.charts import Chart
+from yamada.output.scene.charts import Chart, keys_of
 from yamada.output.scene.colours import Key, Legend
 from yamada.output.scene.drawing import FAINT, INK, Camera
 from yamada.output.scene.sections import SectionSubject
@@ -92,15 +92,16 @@ class Layout(NamedTuple):
             return cls(None, None, box.inset(main.width + 10, 20, 0, 0), main)
         upper = box.inset(0, 0, 0, 0.33 * box.height if foot else 0)
         lower = box.inset(0, upper.height, 0, 0)
-        flat = isinstance(subject, SectionSubject)
-        main = upper.inset(0, 0, _LEGEND_WIDTH + (0 if flat else 60), 0)
+        main = upper.inset(0, 0, _LEGEND_WIDTH + (0 if isinstance(subject, SectionSubject) else 60), 0)
         legend = upper.inset(main.width + 22, 10, 0, 50)
-        if not flat:
+        if not isinstance(subject, SectionSubject):
             return cls(main.inset(10, 0, 0, 10), None, legend, lower)
-        split = 0.53 * main.width
-        return cls(
-            main.inset(10, 0, main.width - split, 30), main.inset(split + 72, 10, 0, 56), legend, lower
-        )
+        # The flat view takes the section's proportions, as far as they leave both views a useful size.
+        aspect, tallest = float(np.divide(*subject.flat_framing.half_sizes[:2])), main.height - 66
+        width = round(min(max(aspect * tallest, 0.3 * main.width), 0.5 * main.width))
+        spare = round((tallest - min(max(width / aspect, 0.55 * width), tallest)) / 2)
+        flat = main.inset(main.width - width, 10 + spare, 0, 56 + spare)
+        return cls(main.inset(10, 0, width + 76, 30), flat, legend, lower)
 
 
 class Sheet:
@@ -112,7 +113,7 @@ class Sheet:
 
     def __enter__(self) -> "Sheet":
         self._style.__enter__()
-        # Half a pixel more, since matplotlib rounds the size down.
+        # A little more, since matplotlib rounds the size down.
         inches = [
             (round(side * self.scale) + 0.01) / (100 * self.scale) for side in (self.width, self.height)
         ]
@@ -164,15 +165,13 @@ class Sheet:
         """Gives the tracks of those that have one."""
         box = layout.foot
         # A chart that stands alone has its keys in the legend.
-        keys = dict.fromkeys(
-            curve.key for chart in subject.charts for curve in chart.curves if curve.key.text
-        )
+        keys = keys_of(subject.charts)
         if keys and layout.solid is not None:
-            corner = ((box.x + 76) / self.width, 1 - (box.y + 8) / self.height)
+            corner = ((box.x + 76) / self.width, 1 - (box.y + 12) / self.height)
             _legend(
-                self.figure, list(keys), loc="center left", bbox_to_anchor=corner, borderaxespad=0, ncols=4
+                self.figure, keys, loc="center left", bbox_to_anchor=corner, borderaxespad=0, ncols=len(keys)
             )
-            box = box.inset(0, 10, 0, 0)
+            box = box.inset(0, 16, 0, 0)
         tracks = map(self.chart, box.columns(len(subject.charts)), subject.charts)
         return [track for track in tracks if track is not None]
 
@@ -206,7 +205,9 @@ class Sheet:
         top = box.y + 19 * len(title) + 14
         if legend.colour_map is not None:
             bar = Box(box.x + 4, top, 20, min(300, box.y + box.height - top - 24 * len(legend.keys) - 16))
-            colours = ScalarMappable(Normalize(legend.low, legend.high), legend.colour_map)
+            colours = ScalarMappable(
+                Normalize(legend.low, legend.high), ListedColormap(legend.palette[1] / 255)
+            )
             self.figure.colorbar(
                 colours, self._axes(bar), ticks=legend.ticks, format=lambda value, _: _number(value)
             )

@@ -82,9 +82,9 @@ def strip(sheet: Sheet, studio: Studio, box: Box, subject: PathSubject, steps: l
 
 
 def telling_steps(subject: PathSubject, count: int = 5) -> list[int]:
-    """The first step that has yielded, the last, and those between that differ most from the rest."""
+    """The first step with yielding to see, the last, and those between that differ most from the rest."""
     path = subject.path
-    first = int(np.argmax(path.enclaves > 0))
+    first = int(np.argmax(path.plastic_fraction > 0.02 * path.plastic_fraction.max()))
     steps = np.arange(first, subject.steps)
     change = np.abs(np.diff(path.plastic_fraction)) / max(path.plastic_fraction.max(), 1e-12)
     change += 0.1 * (np.diff(path.enclaves) != 0) + 0.5 / len(steps)

@@ -100,6 +100,8 @@ class Viewport:
         own.SetPosition(*(camera.centre + 10 * camera.half_height * camera.frame[2]))
         own.SetViewUp(*camera.frame[1])
         own.SetParallelScale(camera.half_height)
+        # Or pyvista would turn it to an isometric view as the window opens.
+        self.renderer.camera_set = True
 
     def pick(self, x: float, y: float) -> tuple[str, Indices, Array] | None:
         """The painted shape under a pixel of the window, and the points and weights that give the spot."""

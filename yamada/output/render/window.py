@@ -15,7 +15,7 @@ from yamada.output.render.overlays import Disc, Note
 from yamada.output.render.pointer import Pointer
 from yamada.output.render.sheet import HEAD, Box, Layout, Sheet, shortened
 from yamada.output.render.viewport import Viewport, new_plotter
-from yamada.output.scene.colours import BLUE, RED
+from yamada.output.scene.colours import BLUE, RED, SPOT
 from yamada.output.scene.contents import Contents
 from yamada.output.scene.drawing import Camera, dots, in_space
 from yamada.output.scene.sections import MOST_EXAGGERATION, SectionSubject, Spot
@@ -143,7 +143,7 @@ class Window:
     def _refresh_section(self, subject: SectionSubject) -> None:
         choice, flat, rows = self.choice, subject.flat(self.choice), []
         if self.spot is not None:
-            mark = dots(in_space(subject.position(self.spot)[None]), "#000000", 9)
+            mark = dots(in_space(subject.position(self.spot)[None]), SPOT, 11)
             flat = replace(flat, shapes={**flat.shapes, "spot": mark})
             rows = subject.readings(choice.step, self.spot)
         self.flat.show(flat)

@@ -106,7 +106,8 @@ class Bar:
     @cached_property
     def creases(self) -> Indices:
         """The vertices from which an edge of the bar runs."""
-        starts = self.surface.rim[:, 0]
+        rim = self.surface.rim
+        starts = np.setdiff1d(rim[:, 0], rim[self.surface.buried])
         return starts[self.surface.corners[starts]]
 
     @cached_property

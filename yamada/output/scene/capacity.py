@@ -8,7 +8,7 @@ from scipy.spatial import ConvexHull, QhullError
 
 from yamada.analysis.results import Interaction, Results
 from yamada.arrays import Array
-from yamada.output.scene.charts import Axis, Curve, axis, bounds_of, chart_of, ends_in, forces_of, lies_in
+from yamada.output.scene.charts import Axis, Curve, axis, bounds_of, chart_of, course_of, ends_in, lies_in
 from yamada.output.scene.colours import BLUE, GREEN, PURPLE, RED, SKY, YIELDING, Key, Legend, round_values
 from yamada.output.scene.drawing import (
     FAINT,
@@ -60,7 +60,6 @@ def _paths(interaction: Interaction, results: Results) -> list[Curve]:
     for (name, path), colour in zip(
         results.paths.items(), cycle((INK, GREEN, PURPLE, YIELDING, "#7a5c00", "#5d3a9b"))
     ):
-        forces = forces_of(path)
         named = len(results.paths) <= _MOST_NAMED_PATHS
         text = f"path {name}".strip() if named else "paths"
         within = ends_in(interaction, path)
@@ -69,7 +68,7 @@ def _paths(interaction: Interaction, results: Results) -> list[Curve]:
             colour if named else INK,
             "line" if within else "dashes",
         )
-        curves.append(Curve(np.stack([forces[one] for one in interaction.axes], axis=1), key))
+        curves.append(Curve(course_of(path, interaction.axes)[2], key))
     return curves
 
 
@@ -99,14 +98,15 @@ def _surface(interaction: Interaction, overlays: list[Curve]) -> tuple[Drawing, 
         for name, values in zip(interaction.axes, everything.T, strict=True)
     ]
     cube = _Cube(everything.min(axis=0), everything.max(axis=0))
-    shapes, keys = {}, []
+    shapes: dict[str, Shape] = {}
+    keys = []
     origin = cube.place(np.zeros(3))
     if hull := _hull(cube.place(interaction.lower)):
         shapes |= {"lower": replace(hull, colour=SKY, opacity=0.3), "lower cuts": _cuts(hull, origin, BLUE)}
         keys += [Key("lower bound", SKY), Key("its curves where a force is zero", BLUE, "line")]
     if hull := _hull(cube.place(interaction.first_yield.reshape(-1, 3))):
         shapes["first yield cuts"] = _cuts(hull, origin, FAINT)
-        keys.append(Key("first yield where a force is zero", FAINT, "line"))
+        keys.append(Key("elastic limit where a force is zero", FAINT, "line"))
     for number, curve in enumerate(overlays):
         points, colour = cube.place(curve.points), curve.key.colour
         size = 10 if len(points) < 200 else 4

@@ -1,5 +1,6 @@
 """The curves that stand beside a drawing."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -75,11 +76,21 @@ def moving_forces(path: PathResult) -> list[str]:
     return [name for name, series in forces_of(path).items() if series.any()]
 
 
+def course_of(path: PathResult, names: tuple[str, ...]) -> tuple[Array, Array, Array]:
+    """[point, name] of forces or strains: at the steps, at first yield if any, and the line through both."""
+    series = forces_of(path) | {name: getattr(path, name) for name in STRAINS}
+    steps = np.stack([series[name] for name in names], axis=1)
+    if path.first_yield is None:
+        return steps, steps[:0], steps
+    first = np.array([[getattr(path.first_yield, name) or 0.0 for name in names]]) * steps.any(axis=0)
+    return steps, first, np.insert(steps, min(math.ceil(path.first_yield.step), len(steps)), first, axis=0)
+
+
 def lies_in(interaction: Interaction, forces: Mapping[str, Array]) -> Mask:
     """[point]: whether the forces that are not the interaction's axes are at its fixed values."""
     others = [name for name in FORCES if name not in interaction.axes]
     fixed = [[interaction.fixed.get(name, 0.0)] for name in others]
-    return np.isclose([forces[name] for name in others], fixed, rtol=1e-3, atol=0).all(axis=0)
+    return np.asarray(np.isclose([forces[name] for name in others], fixed, rtol=1e-3, atol=0).all(axis=0))
 
 
 def ends_in(interaction: Interaction, path: PathResult) -> bool:
@@ -88,7 +99,7 @@ def ends_in(interaction: Interaction, path: PathResult) -> bool:
 
 def bounds_of(interaction: Interaction) -> list[Curve]:
     polygons = (
-        (interaction.first_yield, Key("first yield", FAINT, "dashes")),
+        (interaction.first_yield, Key("elastic limit", FAINT, "dashes")),
         (interaction.upper, Key("upper bound", SKY, "line")),
         (interaction.lower, Key("lower bound", BLUE, "line")),
     )
@@ -110,23 +121,24 @@ def chart_of(names: tuple[str, ...], curves: list[Curve], units: Units, track: A
     return Chart((x.title, y.title), scaled, factors * track, factors * np.array([low, high]))
 
 
+def keys_of(charts: tuple[Chart, ...]) -> list[Key]:
+    """One legend for charts that stand together."""
+    keys = [curve.key for chart in charts for curve in chart.curves if curve.key.text]
+    keys += [Key("this step", RED, "dot") for chart in charts if chart.track is not None]
+    return list(dict.fromkeys(keys))
+
+
 def path_charts(path: PathResult, results: Results) -> tuple[Chart, ...]:
     """Force against force, then each force against its strain, then the yielded share."""
     moving = moving_forces(path)
     series = forces_of(path) | {name: getattr(path, name) for name in STRAINS}
 
     def traced(names: tuple[str, ...], behind: list[Curve]) -> Chart:
-        track = np.stack([series[name] for name in names], axis=1)
-        curves = [*behind, Curve(track, Key("", INK, "line"))]
-        if path.first_yield is not None:
-            point = [(getattr(path.first_yield, name) or 0.0) * series[name].any() for name in names]
-            curves.append(
-                Curve(
-                    np.array([point]),
-                    Key("first yield of the path" if behind else "first yield", RED, "ring"),
-                )
-            )
-        return chart_of(names, curves, path.section.units, track)
+        track, first, line = course_of(path, names)
+        marks = [Curve(first, Key("first yield", RED, "ring"))] if len(first) else []
+        return chart_of(
+            names, [*behind, Curve(line, Key("", INK, "line")), *marks], path.section.units, track
+        )
 
     charts = []
     curves = (one for one in results.interactions.values() if len(one.axes) == 2 and ends_in(one, path))

@@ -11,6 +11,8 @@ from yamada.units import LENGTH, NUMBER, STRESS, Dimension
 # After Okabe and Ito. The three states also differ in lightness, for print in grey.
 ELASTIC, YIELDING, UNLOADED = "#e3e8ee", "#ee7f1b", "#0b62a4"
 BLUE, GREEN, RED, PURPLE, SKY = "#0072b2", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
+SPOT = "#e0218a"
+"""Of the point that was clicked: it is in none of the scales."""
 
 COLUMNS = 255
 """Of a palette: odd, so that zero has a colour of its own in a signed scale."""
@@ -72,7 +74,9 @@ class Legend:
         if self.colour_map is None:
             colours = np.where(across[:, None] > 0.5, rgb(self.second), rgb(YIELDING))
         else:
-            colours = colormaps[self.colour_map](across, bytes=True)[:, :3]
+            # A plastic section sits at the ends of a signed scale, whose darkest shades would hide its shape.
+            trim = 0.1 if self.low < 0 else 0.0
+            colours = colormaps[self.colour_map](trim + (1 - 2 * trim) * across, bytes=True)[:, :3]
         elastic = np.broadcast_to(rgb(ELASTIC), colours.shape) if self.plastic else colours
         return np.stack([elastic, colours])
 

@@ -24,13 +24,9 @@ class Entry:
 
     @property
     def text(self) -> str:
-        return (
-            (self.name or self.kind)
-            if self.kind == "path"
-            else f"{self.name} ({self.kind})"
-            if self.name
-            else self.kind
-        )
+        if not self.name:
+            return self.kind
+        return self.name if self.kind == "path" else f"{self.name} ({self.kind})"
 
     @cached_property
     def subject(self) -> Subject:

@@ -133,13 +133,22 @@ class _Layout:
         return shapes
 
     def _placed(self, points: Array, stations: Indices) -> Array:
-        """[station, point, xyz], mitred where two stations share a corner."""
-        frames = self._frames.copy()
-        first = np.flatnonzero(np.diff(self.member.stations) == 0)
-        one, other = frames[first, 0], frames[first + 1, 0]
-        mitres = (one + other) / np.maximum(1 + np.sum(one * other, axis=1), 0.3)[:, None]
-        frames[first, 0] = frames[first + 1, 0] = mitres
-        return self._centres[stations, None] + self.thickening * points @ frames[stations]
+        """[station, point, xyz]"""
+        return self._centres[stations, None] + self.thickening * points @ self._mitred[stations]
+
+    @cached_property
+    def _mitred(self) -> Array:
+        """The frames, skewed more and more towards each corner, so that no station crosses its mitre."""
+        stations, across, frames = self.member.stations, self._frames[:, 0], self._frames.copy()
+        turns = np.linalg.norm(np.diff(across, axis=0), axis=1) > 1e-6
+        for first in np.flatnonzero(turns & (np.diff(stations) == 0)):
+            one, other = across[first : first + 2]
+            mitre = (one + other) / max(1 + one @ other, 0.3)
+            reach = 2 * np.abs(self._box[:, 0]).max() * np.linalg.norm(mitre - one)
+            shares = np.maximum(1 - np.abs(stations - stations[first]) / reach, 0)[:, None]
+            frames[: first + 1, 0] += shares[: first + 1] * (mitre - one)
+            frames[first + 1 :, 0] += shares[first + 1 :] * (mitre - other)
+        return frames
 
     def _paint(self, y: Array, stations: Indices) -> Array:
         """Beyond the elastic core all has yielded. Beside it some has too, in a plastic zone under torque."""

@@ -17,6 +17,12 @@ from yamada.output.scene.surface import surface_of
 from yamada.units import DIMENSIONS, STRAINS
 
 _SECONDARY = {"sigma_x": 0, "sigma_y": 1, "tau_xy": 3}
+_MODELS: dict[str, tuple[str, tuple[str, ...]]] = {
+    "solid": ("Path", ()),
+    "beam": ("Path", tuple(_SECONDARY)),
+    "midline": ("Mid-line path", (*_SECONDARY, "warping")),
+}
+"""For each model: what its path is called, and the fields that it leaves out."""
 _FRONT = Key("yield front", INK, "line")
 _STATES = (Key("elastic", ELASTIC), Key("yielding", YIELDING), Key("unloaded", UNLOADED))
 _ROUND_OFF = 1e-6
@@ -29,11 +35,11 @@ class PathSubject(SectionSubject):
     def __init__(self, name: str, results: Results) -> None:
         path = self.path = results.paths[name]
         body = path.section.body_on(path.mesh)
-        plates = None if path.fibres is None else np.repeat(path.fibres.plates, 2)
-        surface, self._recovery = surface_of(path.mesh, path.centroid, body.material_index, plates)
+        surface, self._recovery = surface_of(path.mesh, path.centroid, body.material_index, path.fibres)
         strains = np.stack([getattr(path, strain) for strain in STRAINS], axis=1)
         charts = path_charts(path, results)
-        super().__init__(name, "Path", surface, path.centroid, path.section.units, strains, charts)
+        kind, self.absent = _MODELS[path.model]
+        super().__init__(name, kind, surface, path.centroid, path.section.units, strains, charts)
         if len(body.materials) > 1:
             self.material_names = tuple(path.section.materials)
         self._fy = np.array([material.fy for material in body.materials])[surface.materials]
@@ -57,7 +63,7 @@ class PathSubject(SectionSubject):
         for name in moving_forces(path)[:3]:
             series = getattr(path, name)
             value = series[step] if abs(series[step]) > _ROUND_OFF * np.abs(series).max() else 0.0
-            parts.append(f"{name} = {self.units.text(value, DIMENSIONS[name])}")
+            parts.append(f"{name} = {self.units.text(value, DIMENSIONS[name])}".replace("= -", "= −"))
         return BETWEEN.join([*parts, yielded_text(path, step)])
 
     def _new_legend(self, field: str) -> Legend:
@@ -72,8 +78,7 @@ class PathSubject(SectionSubject):
         natural = {"warping": 1e-3 * self.bar.size, "plastic_strain": 1e-3}
         size = natural.get(field, float(self._fy.max()))
         if largest < _ROUND_OFF * size:
-            left_out = field in _SECONDARY and self.path.model != "solid"
-            note = f"not in the {self.path.model} model" if left_out else "zero at every step"
+            note = f"not in the {self.path.model} model" if field in self.absent else "zero at every step"
             largest, keys = size, (*keys, Key(note, "#ffffff", "line"))
         return scale(FIELDS[field], largest, self.unit(field), keys)
 

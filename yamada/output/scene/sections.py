@@ -44,6 +44,8 @@ class Spot:
 class SectionSubject(Subject, ABC):
     to_scale = True
     """False for a mechanism, whose displacements have no size."""
+    absent: tuple[str, ...] = ()
+    """Fields that the model leaves out. They are drawn as zero, and have no reading."""
 
     def __init__(
         self,
@@ -155,17 +157,20 @@ class SectionSubject(Subject, ABC):
     def readings(self, step: int, spot: Spot) -> list[tuple[str, str]]:
         """Each field's name and value."""
         vertices, weights, position = spot.vertices, spot.weights, self.position(spot) + self.centroid
-        decimals = self.decimals
-        rows = [("x, y", f"{position[0]:.{decimals}f}, {position[1]:.{decimals}f} {self.units.length}")]
+        where = ", ".join(f"{part:z.{self.decimals}f}" for part in position).replace("-", "−")
+        rows = [("x, y", f"{where} {self.units.length}")]
         if self.material_names:
             rows.append(("material", self.material_names[self.surface.materials[vertices[0]]]))
         yielded = weights @ self.state(step).reach[vertices] >= 1
-        for field in self.fields:
-            value = float(weights @ self.values(field, step)[vertices])
+        for field in (one for one in self.fields if one not in self.absent):
+            values = self.values(field, step)
+            value = float(weights @ values[vertices])
             if field == "yielded":
                 rows.append(("state", ("unloaded" if value > 0.5 else "yielding") if yielded else "elastic"))
             elif yielded or not FIELDS[field].plastic:
-                rows.append((field, f"{value:.4g} {self.unit(field)}".rstrip()))
+                # To four digits of the step's largest value: further ones would be noise.
+                value = round(value, 3 - math.floor(math.log10(np.abs(values).max() or 1))) + 0.0
+                rows.append((field, f"{value:g} {self.unit(field)}".replace("-", "−").rstrip()))
         return rows
 
     @cached_property

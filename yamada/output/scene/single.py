@@ -6,14 +6,12 @@ from yamada.analysis.results import Results
 from yamada.analysis.section import Section
 from yamada.arrays import Array
 from yamada.fem.basis import AT_NODES
-from yamada.output.scene.colours import FIELDS, Key, Legend, scale
-from yamada.output.scene.drawing import INK, Drawing, dots, in_space
+from yamada.output.scene.colours import FIELDS, GREEN, Key, Legend, scale
+from yamada.output.scene.drawing import INK, Drawing, dots, in_space, strokes
 from yamada.output.scene.sections import SectionSubject, State
 from yamada.output.scene.subject import BETWEEN, bracket, rounded
-from yamada.output.scene.surface import Surface, coincident, surface_of
+from yamada.output.scene.surface import Surface, along, coincident, front, surface_of
 from yamada.units import AREA, MOMENT
-
-_SHEAR_CENTRE = "#e0218a"
 
 
 class _Single(SectionSubject):
@@ -36,7 +34,7 @@ class TorsionSubject(_Single):
     """What any section has to show: how it warps, and the centres that it bends and twists about."""
 
     fields = ("warping", "shear")
-    keys = (Key("centroid", INK, "dot"), Key("shear centre", _SHEAR_CENTRE, "dot"))
+    keys = (Key("centroid", INK, "dot"), Key("shear centre", GREEN, "dot"))
 
     def __init__(self, section: Section) -> None:
         body, elastic, properties, units = section.body, section.elastic, section.properties, section.units
@@ -57,7 +55,7 @@ class TorsionSubject(_Single):
         shear_centre = in_space(np.array([properties.shear_centre]) - body.centroid)
         self.marks = Drawing(
             {
-                "shear centre": dots(shear_centre, _SHEAR_CENTRE, 13),
+                "shear centre": dots(shear_centre, GREEN, 13),
                 "centroid": dots(np.zeros((1, 3)), INK, 7),
             }
         )
@@ -94,11 +92,17 @@ class CollapseSubject(_Single):
             "warping": warping / max(np.abs(warping).max(), 1e-3 * size),
         }
         self.only = State(values, np.zeros(len(points)), _lengthwise(warping))
+        axial = rates[0] + points @ (-rates[2], rates[1])
+        # Under torque alone the axial strain is round-off, and has no neutral axis.
+        if axial.min() < -1e-3 and axial.max() > 1e-3:
+            neutral = along(in_space(points), *front(triangles, 1 + axial))
+            self.marks = Drawing({"neutral axis": strokes(neutral.reshape(-1, 2, 3), INK, 2)})
+            self.keys = (Key("neutral axis", INK, "line"),)
         row = check.governing
         self._caption = (
-            f"Fully plastic under {check.loads[row].name[:40] or f'load {row + 1}'}{BETWEEN}"
+            f"Fully plastic under load {check.loads[row].name[:40] or row + 1}{BETWEEN}"
             f"factor {bracket(check.lower[row], check.upper[row])}{BETWEEN}"
-            f"utilisation {rounded(check.utilisation[row], 3, up=True)}"
+            f"utilisation {rounded(check.utilisation[row], 4, up=True)}"
         )
 
     def unit(self, field: str) -> str:

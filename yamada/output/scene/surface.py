@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import shapely
 from scipy import sparse
 
+from yamada.analysis.results import Fibres
 from yamada.arrays import Array, Indices, Mask
 from yamada.fem.basis import AT_NODES, POINTS_TO_NODES, shape_values
 from yamada.meshing.mesh import QUARTERS, SIDES, Mesh
@@ -30,6 +32,8 @@ class Surface:
     """[vertex]"""
     mesh_edges: Indices
     """[edge, 2]: along the sides of the elements that the analysis used."""
+    overlaps: bool = False
+    """True of a mid-line model, whose plates run into each other at the joints."""
 
     @cached_property
     def rim(self) -> Indices:
@@ -37,8 +41,21 @@ class Surface:
         return self._unpaired_edges(self.places)
 
     @cached_property
+    def buried(self) -> Mask:
+        """[edge of the rim]: inside another plate, or against one."""
+        buried = np.zeros(len(self.rim), dtype=bool)
+        if self.overlaps:
+            start, end = self.points[self.rim].transpose(1, 0, 2)
+            outside = shapely.points((start + end) / 2 + 1e-3 * (end - start)[:, ::-1] * (1, -1))
+            tree = shapely.STRtree(shapely.polygons(self.points[self.triangles]))
+            buried[tree.query(outside, "intersects")[0]] = True
+        return buried
+
+    @cached_property
     def outline(self) -> Indices:
         """[edge, 2]: the rim, and the boundaries between materials."""
+        if self.overlaps:
+            return self.rim[~self.buried]
         return self._unpaired_edges(self.places * (self.materials.max() + 1) + self.materials)
 
     @cached_property
@@ -100,11 +117,12 @@ class Recovery:
 
 
 def surface_of(
-    mesh: Mesh, centroid: Array, materials: Indices, plates: Indices | None = None
+    mesh: Mesh, centroid: Array, materials: Indices, fibres: Fibres | None = None
 ) -> tuple[Surface, Recovery]:
-    """`materials` and `plates` are [element]. A mid-line mesh is loose strips, joined here plate by plate."""
+    """`materials` is [element]. A mid-line mesh is loose strips, joined here plate by plate."""
     joined = mesh.triangles
-    if plates is not None:
+    if fibres is not None:
+        plates = np.repeat(fibres.plates, 2)
         of_node = np.zeros(len(mesh.nodes))
         of_node[mesh.triangles] = plates[:, None]
         joined = coincident(np.c_[mesh.nodes / np.ptp(mesh.nodes), of_node / (plates.max() + 1)])[joined]
@@ -125,7 +143,12 @@ def surface_of(
     sides = elements[:, SIDES][on_side]
     sides = sides[np.unique(sides[:, 2], return_index=True)[1]]
     edges = sides[:, [0, 2, 2, 1]].reshape(-1, 2)
-    return Surface(points, elements[:, QUARTERS].reshape(-1, 3), places, of_vertex, edges), recovery
+    triangles = elements[:, QUARTERS].reshape(-1, 3)
+    if fibres is not None:
+        # At a joint the thicker plate is drawn last, and so is the one that is seen.
+        thicknesses = np.repeat(fibres.thicknesses, len(triangles) // len(fibres.thicknesses))
+        triangles = triangles[np.argsort(thicknesses, kind="stable")]
+    return Surface(points, triangles, places, of_vertex, edges, overlaps=fibres is not None), recovery
 
 
 def coincident(points: Array) -> Indices:

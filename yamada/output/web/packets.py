@@ -12,7 +12,7 @@ import numpy as np
 
 from yamada.arrays import Array
 from yamada.output.scene.bar import RINGS
-from yamada.output.scene.charts import Chart
+from yamada.output.scene.charts import Chart, keys_of
 from yamada.output.scene.colours import FIELDS, Legend
 from yamada.output.scene.drawing import Drawing
 from yamada.output.scene.sections import SectionSubject
@@ -37,6 +37,8 @@ def subject_packet(subject: Subject) -> bytes:
         "fields": subject.fields,
         "legends": {field: _legend(subject.legend(field)) for field in subject.fields or ("",)},
         "charts": [_chart(chart) for chart in subject.charts],
+        # A chart that stands alone has its keys in the legend.
+        "chartKeys": [asdict(key) for key in keys_of(subject.charts if framing else ())],
         "framing": framing and asdict(framing),
     }
     if isinstance(subject, SectionSubject):
@@ -84,6 +86,7 @@ def _section(subject: SectionSubject) -> dict[str, Any]:
         "framing": asdict(subject.flat_framing),
         "axes": subject.flat_axes,
         "marks": _drawing(subject.marks),
+        "absent": subject.absent,
         "plastic": [field for field in subject.fields if FIELDS[field].plastic],
         "values": {field: subject.values(field, 0) for field in subject.fields if field not in changing},
     }
@@ -112,10 +115,8 @@ def _packed(content: dict[str, Any]) -> bytes:
             step = float(np.abs(item.values).max()) / _LEVELS or 1.0
             array = np.round(item.values / step).astype("<i2")
         else:
-            step, array = (
-                1.0,
-                item.astype("u1" if item.dtype == np.uint8 else "<f4" if item.dtype.kind == "f" else "<u4"),
-            )
+            kind = "u1" if item.dtype == np.uint8 else "<f4" if item.dtype.kind == "f" else "<u4"
+            step, array = 1.0, item.astype(kind)
         start = len(body)
         # All the first bytes, then all the second bytes: like bytes together compress better.
         body.extend(np.ascontiguousarray(array).reshape(-1, 1).view(np.uint8).T.tobytes())

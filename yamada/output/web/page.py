@@ -67,10 +67,16 @@ def _page(contents: Contents, packets: Mapping[str, bytes], held: list[list[int]
         "scenes": {name: vtk_js.empty_scene(name) for name in ("solid", "flat")},
         "actors": vtk_js.ACTORS,
         "lineLift": drawing.LINE_LIFT,
-        "colours": {"ink": drawing.INK, "faint": drawing.FAINT, "ring": drawing.RING, "mark": colours.RED},
+        "colours": {
+            "ink": drawing.INK,
+            "faint": drawing.FAINT,
+            "ring": drawing.RING,
+            "mark": colours.RED,
+            "spot": colours.SPOT,
+        },
     }
     template = jinja2.Environment(autoescape=True).from_string(_asset("viewer.html"))
-    return template.render(
+    page = template.render(
         title=contents.title,
         entries=[entry.text for entry in contents.entries],
         settings=settings,
@@ -80,6 +86,8 @@ def _page(contents: Contents, packets: Mapping[str, bytes], held: list[list[int]
         vtk=Markup(vtk_js.script()),
         script=Markup("\n".join(map(_asset, _SCRIPTS))),
     )
+    # A name that came from the file system may hold bytes that are no letters.
+    return page.encode(errors="replace").decode()
 
 
 def _asset(name: str) -> str:

@@ -74,8 +74,7 @@ function draw() {
   const legend = subject.legends[subject.section ? wanted.field : ""];
   byId("caption").textContent = subject.captions[step];
   subject.charts.forEach((chart, i) => drawChart(byId("charts").children[i], chart, step));
-  const keys = subject.framing ? subject.charts.flatMap((chart) => chart.curves.map((curve) => curve.key)) : [];
-  drawLegend(byId("legend"), legend, [...new Map(keys.filter((key) => key.text).map((key) => [key.text + key.mark, key])).values()]);
+  drawLegend(byId("legend"), legend, subject.chartKeys);
   drawReadings();
   if (!subject.framing) return;
   if (subject.section) showSection(subject, shown.state, legend);
@@ -96,7 +95,7 @@ function showSection({ section, drawing }, state, { low, high, palette }) {
   const mesh = byId("mesh").checked;
   solid.show({ shapes: { ...barShapes(section, state, paint, factor, mesh), ...drawing.shapes }, labels: drawing.labels }, palette);
   const shapes = flatShapes(section, state, paint, mesh);
-  if (wanted.spot) shapes.spot = { points: [...spotPosition(), 0], order: 1, colour: "#000000", width: 9 };
+  if (wanted.spot) shapes.spot = { points: [...spotPosition(), 0], order: 1, colour: settings.colours.spot, width: 11 };
   flat.show({ shapes, labels: [] }, palette);
   byId("factor").textContent = section.toScale ? `Displacements × ${numberText(factor, 3)}` : "Mechanism, to no scale";
 }
@@ -108,15 +107,22 @@ function readings() {
   const { subject, state } = shown;
   const { section } = subject;
   const position = spotPosition().map((value, axis) => (value + section.centroid[axis]).toFixed(section.decimals));
-  const rows = [["x, y", `${position.join(", ")} ${section.length}`]];
+  const rows = [["x, y", `${position.join(", ").replaceAll("-", "−")} ${section.length}`]];
   if (section.materialNames.length) rows.push(["material", section.materialNames[section.materials[wanted.spot.vertices[0]]]]);
   const yielded = atSpot((vertex) => state.reach[vertex]) >= 1;
-  for (const field of subject.fields) {
+  for (const field of subject.fields.filter((one) => !section.absent.includes(one))) {
     const value = atSpot((vertex) => state.values[field][vertex]);
     if (field === "yielded") rows.push(["state", yielded ? (value > 0.5 ? "unloaded" : "yielding") : "elastic"]);
-    else if (yielded || !section.plastic.includes(field)) rows.push([field, `${numberText(value, 4)} ${subject.legends[field].unit}`]);
+    else if (yielded || !section.plastic.includes(field)) rows.push([field, `${readingText(value, state.values[field])} ${subject.legends[field].unit}`.trim()]);
   }
   return rows;
+}
+
+// To four digits of the step's largest value: further ones would be noise.
+function readingText(value, values) {
+  const largest = values.reduce((most, one) => Math.max(most, Math.abs(one)), 0) || 1;
+  const step = 10 ** (Math.floor(Math.log10(largest)) - 3);
+  return numberText(Math.round(value / step) * step, 6);
 }
 
 function drawReadings() {

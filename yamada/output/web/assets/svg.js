@@ -59,7 +59,8 @@ function drawAxes(svg, { left, top, width, height }, [low, high], titles, grid) 
     svgLine(svg, [[left - 4, y], [left, y]], settings.colours.faint);
     svgText(svg, left - 7, y, numberText(value, 10), "end");
   }
-  if (grid) svgLine(svg, [[left, top], [left, bottom], [left + width, bottom]], settings.colours.faint);
+  const frame = [[left, top], [left, bottom], [left + width, bottom], [left + width, top], [left, top]];
+  svgLine(svg, grid ? frame.slice(0, 3) : frame, settings.colours.faint);
   svgText(svg, left + width / 2, bottom + 33, titles[0]);
   svgText(svg, 0, 0, titles[1], "middle", { transform: `translate(${left - 56} ${top + height / 2}) rotate(-90)` });
   return place;
@@ -93,7 +94,7 @@ function drawKey(parent, key) {
 function drawLegend(parent, legend, chartKeys) {
   parent.replaceChildren();
   htmlChild(parent, "strong", legend.unit ? `${legend.title} [${legend.unit}]` : legend.title);
-  if (legend.colour_map) drawScale(parent, legend, Math.max(Math.min(parent.clientHeight - 90 - 25 * chartKeys.length, 280), 110));
+  if (legend.colour_map) drawScale(parent, legend, Math.max(Math.min(parent.clientHeight - 95 - 25 * (legend.keys.length + chartKeys.length), 280), 110));
   for (const key of legend.keys) drawKey(parent, key);
   if (chartKeys.length) htmlChild(htmlChild(parent, "div"), "strong", "Curves");
   for (const key of chartKeys) drawKey(parent, key);
