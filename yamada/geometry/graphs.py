@@ -6,13 +6,21 @@ from yamada.arrays import Indices
 
 
 def leaders(count: int, first: Indices, second: Indices) -> Indices:
-    """[count]: the lowest number that each is joined to, through any chain of pairs (first, second)."""
-    if not len(first):
-        return np.arange(count)
+    """[count]: the lowest number that each is joined to, through any chain of pairs (first, second).
 
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
+    SciPy's search is as quick, but takes longer to import than most sections take to mesh.
+    """
+    leader = np.arange(count)
+    while len(first):
+        np.minimum.at(leader, np.maximum(first, second), np.minimum(first, second))
+        while not np.array_equal(higher := leader[leader], leader):
+            leader = higher
+        apart = leader[first] != leader[second]
+        first, second = leader[first[apart]], leader[second[apart]]
+    return leader
 
-    links = coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
-    group = connected_components(links, directed=False)[1]
-    return np.unique(group, return_index=True)[1][group]
+
+def components(count: int, first: Indices, second: Indices) -> Indices:
+    """[count]: the number of the joined group that each is in, from 0 in order of first appearance."""
+    leader = leaders(count, first, second)
+    return (np.cumsum(leader == np.arange(count)) - 1)[leader]

@@ -8,6 +8,7 @@ import numpy as np
 from yamada.arrays import Array, Indices
 from yamada.geometry.arcs import as_complex
 from yamada.geometry.faces import regions_of
+from yamada.geometry.graphs import components
 from yamada.geometry.outline import Outline
 from yamada.geometry.sides import Sides
 
@@ -56,13 +57,8 @@ class Mesh:
     @cached_property
     def pieces(self) -> Indices:
         """[element]: the number of the piece, among those joined along sides, that it is in."""
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import connected_components
-
         inner = np.flatnonzero(self.neighbours >= 0)
-        shape = (len(self.triangles),) * 2
-        links = coo_array((np.ones(len(inner)), (inner // 3, self.neighbours[inner])), shape=shape)
-        return connected_components(links, directed=False)[1]
+        return components(len(self.triangles), inner // 3, self.neighbours[inner])
 
     @cached_property
     def outline(self) -> Outline:

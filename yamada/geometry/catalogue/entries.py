@@ -1,7 +1,7 @@
 """The catalogue's entries: rows of its tables, and hollow sections worked out from their names."""
 
 import csv
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -33,15 +33,25 @@ class Entry:
 @cache
 def tabulated() -> dict[Designation, Entry]:
     """Metric series first, each from light to heavy."""
+    return {key: entry for table in _tables() for key, entry in table.items()}
+
+
+def _tables() -> Iterator[dict[Designation, Entry]]:
+    """Each is read only when it is reached, so that finding one profile is quick."""
     stems = [table.name.removesuffix(".csv") for table in _TABLES.iterdir() if table.name.endswith(".csv")]
+    stems.sort(key=lambda stem: (stem.endswith("-in"), not stem.startswith("i-"), stem))
+    return map(_table, stems)
+
+
+@cache
+def _table(stem: str) -> dict[Designation, Entry]:
+    shape, unit = stem.split("-")
     entries = {}
-    for stem in sorted(stems, key=lambda stem: (stem.endswith("-in"), not stem.startswith("i-"), stem)):
-        shape, unit = stem.split("-")
-        for row in csv.DictReader((_TABLES / f"{stem}.csv").read_text("utf-8").splitlines()):
-            name = row.pop("name")
-            figures = {key: float(value) for key, value in row.items()}
-            area, second_moment = figures.pop("area"), figures.pop("Ixx")
-            entries[designation(name)] = Entry(name, shape, unit, figures, area, second_moment)
+    for row in csv.DictReader((_TABLES / f"{stem}.csv").read_text("utf-8").splitlines()):
+        name = row.pop("name")
+        figures = {key: float(value) for key, value in row.items()}
+        area, second_moment = figures.pop("area"), figures.pop("Ixx")
+        entries[designation(name)] = Entry(name, shape, unit, figures, area, second_moment)
     return entries
 
 
@@ -52,12 +62,15 @@ def aliases() -> dict[str, str]:
 
 
 def find(wanted: Designation) -> Entry | None:
-    if wanted in tabulated():
-        return tabulated()[wanted]
+    if hollow := _hollow(wanted):
+        return hollow
+    for table in _tables():
+        if wanted in table:
+            return table[wanted]
     for alias, name in aliases().items():
         if designation(alias) == wanted:
             return tabulated()[designation(name)]
-    return _hollow(wanted)
+    return None
 
 
 def _hollow_kind(series: str) -> str | None:

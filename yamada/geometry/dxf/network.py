@@ -8,6 +8,7 @@ import numpy as np
 
 from yamada.arrays import Array, Indices, Mask
 from yamada.geometry import arcs
+from yamada.geometry.graphs import components
 from yamada.geometry.outline import Loop
 
 
@@ -101,16 +102,13 @@ def unjoined(paths: list[Array]) -> Network:
 
 def snapped(network: Network, tolerance: float) -> tuple[Network, Array]:
     """Nodes within `tolerance` made one, and how far each old node moved. Edges of no length go."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
     from scipy.spatial import KDTree
 
     # One node stands for each small cell, so that a heap of equal points does not give a pair for every two.
     cells = np.round((network.nodes - network.nodes[0]) / (tolerance / 4))
     _, first, cell = np.unique(arcs.as_complex(cells), return_index=True, return_inverse=True)
     pairs = KDTree(network.nodes[first]).query_pairs(tolerance, output_type="ndarray")
-    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(first),) * 2)
-    clusters = connected_components(links, directed=False)[1][cell]
+    clusters = components(len(first), *pairs.T)[cell]
     nodes = network.nodes[np.unique(clusters, return_index=True)[1]]
     joined = replace(network, nodes=nodes, ends=clusters[network.ends])
     return joined.only(joined.ends[:, 0] != joined.ends[:, 1]), np.hypot(*(nodes[clusters] - network.nodes).T)
