@@ -9,13 +9,14 @@ import numpy as np
 
 from yamada.analysis.results import STRESSES, PathResult, StepFields
 from yamada.arrays import Array
-from yamada.errors import InputError, YamadaError
+from yamada.errors import AnalysisError, InputError, YamadaError
 from yamada.fem.basis import POINTS_TO_NODES
 from yamada.output.nodal import Nodal, mises
 from yamada.output.vtu import read_arrays, write_pvd, write_vtu
 
-BYTES_PER_ELEMENT = 520
+_BYTES_PER_ELEMENT = 520
 """Of one step while it is saved: its file and its streamed copy, at three nodes to an element."""
+_BYTES_PER_FILE = 8192
 
 _STORED = {
     "stress": ("solver_stress", "<f4", (3, 6)),
@@ -25,6 +26,11 @@ _STORED = {
     "displacement": ("displacement", "<f4", (3,)),
 }
 """Each attribute of StepFields: its array in the file, that array's type, and the shape of one row."""
+
+
+def bytes_needed(elements: int, steps: int) -> int:
+    """The most disk that a path's fields take, with step 0."""
+    return (steps + 1) * (elements * _BYTES_PER_ELEMENT + _BYTES_PER_FILE)
 
 
 def step_file(folder: Path, step: int) -> Path:
@@ -106,9 +112,15 @@ class StreamedFields:
     def append(self, fields: StepFields, /) -> None:
         arrays = _packed(fields)
         self._record = np.dtype([(name, array.dtype, array.shape) for name, array in arrays.items()])
-        with self.file.open("ab") as stream:
-            for array in arrays.values():
-                stream.write(array.data)
+        try:
+            with self.file.open("ab") as stream:
+                for array in arrays.values():
+                    stream.write(array.data)
+        except OSError as error:
+            raise AnalysisError(
+                f"the fields of step {self._steps} could not be stored ({error.strerror}). "
+                "Free some space, or choose a folder on another disk (--out)."
+            ) from error
         self._steps += 1
 
     def __getitem__(self, step: int, /) -> StepFields:

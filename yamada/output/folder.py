@@ -13,7 +13,7 @@ from yamada.analysis.results import PathResult, Results
 from yamada.errors import AnalysisError, InputError
 from yamada.output import tables
 from yamada.output.archive import read_archive, write_archive
-from yamada.output.fields import BYTES_PER_ELEMENT, SavedFields, StreamedFields, write_series
+from yamada.output.fields import SavedFields, StreamedFields, bytes_needed, write_series
 from yamada.output.names import file_stems
 from yamada.output.replace import MANIFEST, put_in_place, workshop, write_manifest
 from yamada.output.summary import FORMAT, json_text, results_json
@@ -60,7 +60,7 @@ class Staging:
 
     def reserve(self, name: str, *, elements: int, steps: int) -> None:
         """Refuse a path whose fields, with those before it, would not fit the disk."""
-        self._reserved += elements * (steps + 1) * BYTES_PER_ELEMENT
+        self._reserved += bytes_needed(elements, steps)
         if self._reserved > self._free:
             raise InputError(
                 f'with path "{name}" ({steps:,} steps on {elements:,} elements), the stored fields need '

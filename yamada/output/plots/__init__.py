@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 def plot(
     result: Section | PathResult | Interaction | CheckResult | MemberResult | Results,
+    *,
     name: str | None = None,
 ) -> "Figure":
     """A figure of a section or of one analysis. It shows in Jupyter, and `savefig` writes it.

@@ -1,6 +1,7 @@
 """A check: the utilisation of its loads, and the fully plastic state under the one that governs."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from typing import cast
 
 import numpy as np
@@ -25,8 +26,13 @@ _NOTHING = 5e-3
 """A stress over fy that is only the optimiser's noise."""
 
 
-def load_name(check: CheckResult, row: int) -> str:
-    return check.loads[row].name or f"Load {row + 1}"
+def load_names(check: CheckResult, rows: Iterable[int]) -> list[str]:
+    """A table repeats a name at each station, so a name that is not unique gets its load's number."""
+    uses = Counter(load.name for load in check.loads)
+    named = ((check.loads[row].name, row + 1) for row in rows)
+    return [
+        f"{name or 'Load'} (no. {place})" if not name or uses[name] > 1 else name for name, place in named
+    ]
 
 
 def utilisation_figure(check: CheckResult) -> Plot:
@@ -34,17 +40,20 @@ def utilisation_figure(check: CheckResult) -> Plot:
     figure = Plot(0.9 + 0.22 * len(rows), 6.0)
     axes = figure.add_subplot()
     places, utilisation = np.arange(len(rows)), check.utilisation[rows]
+    longest = 1.05 * utilisation[np.isfinite(utilisation)].max(initial=1)
     for chosen, colour, label in (
         (utilisation <= 1, style.SKY, "Carried"),
         (utilisation > 1, style.VERMILION, "Not shown to be carried"),
     ):
         if chosen.any():
-            axes.barh(places[chosen], utilisation[chosen], 0.62, color=colour, label=label)
+            axes.barh(places[chosen], utilisation[chosen].clip(max=longest), 0.62, color=colour, label=label)
     axes.axvline(1, color=style.INK, linewidth=0.8)
-    axes.set_yticks(places, [plain(load_name(check, row), 30) for row in rows])
-    axes.set(xlim=(0, 1.05 * max(utilisation.max(), 1)), ylim=(len(rows) - 0.4, -0.6))
+    axes.set_yticks(places, [plain(name, 34) for name in load_names(check, rows)])
+    axes.set(xlim=(0, longest), ylim=(len(rows) - 0.4, -0.6))
     values = axes.secondary_yaxis("right")
-    values.set_yticks(places, [f"{value:.3f}" for value in utilisation], fontsize=style.SMALL)
+    values.set_yticks(
+        places, [f"{value:.3f}" for value in style.rounded_up(utilisation, 3)], fontsize=style.SMALL
+    )
     values.tick_params(length=0)
     share = f", the highest {len(rows)} of {len(check.loads):,}" if len(check.loads) > len(rows) else ""
     dress(axes, f"Utilisation{share}")
@@ -59,7 +68,11 @@ def collapse_figure(check: CheckResult, collapse: Collapse) -> Plot:
     outline = outline_of_section(section)
     bounds = arcs.outline_bounds(outline)
     width, height = np.ptp(bounds, axis=0)
-    rows, columns = (1, 4) if height > 1.2 * width else (2, 2)
+    drawings: list[Callable[..., None]] = [_normal_stress, _mechanism]
+    if np.abs(collapse.shear).max() > _NOTHING:
+        drawings[1:1] = [_shear_flow, _sand_heap]
+    columns = len(drawings) if height > 1.2 * width else 2
+    rows = len(drawings) // columns
     panel_height = min(0.92 * style.PAGE_WIDTH / columns * height / width, 3.4 if rows == 1 else 2.2)
     band = panel_height + _ABOVE + _BELOW
     figure = Plot(rows * band + _HEADING)
@@ -68,7 +81,6 @@ def collapse_figure(check: CheckResult, collapse: Collapse) -> Plot:
     corners = collapse.corners.reshape(-1, 2)
     grid = Triangulation(corners[:, 0], corners[:, 1], np.arange(len(corners)).reshape(-1, 3))
     low, high = bounds + np.array([[-0.03], [0.03]]) * max(width, height)
-    drawings: tuple[Callable[..., None], ...] = (_normal_stress, _shear_flow, _sand_heap, _mechanism)
     for index, draw in enumerate(drawings):
         left, bottom = (index % columns + 0.03) / columns, (rows - 1 - index // columns) * band + _BELOW
         place = (left, bottom / figure.get_figheight(), 0.94 / columns, panel_height / figure.get_figheight())
@@ -79,9 +91,9 @@ def collapse_figure(check: CheckResult, collapse: Collapse) -> Plot:
         axes.set_axis_off()
     forces = [(name, getattr(check.loads[row], name)) for name in FORCES]
     figure.suptitle(
-        f"{plain(load_name(check, row))} collapses at {outwards(check.lower[row], -1):.4g} to "
-        f"{outwards(check.upper[row], 1):.4g} "
-        f"times\n{stated((force for force in forces if force[1]), section.units)}",
+        f"{plain(load_names(check, [row])[0])}: collapse at {outwards(check.lower[row], -1):.4g} to "
+        f"{outwards(check.upper[row], 1):.4g} times\n"
+        f"{stated((force for force in forces if force[1]), section.units)}",
         fontsize=style.TEXT,
         y=1 - 0.06 / figure.get_figheight(),
     )
@@ -94,7 +106,8 @@ def _colour(
     """`values` is [element, corner]. Each element has its own corners, so nothing is smoothed."""
     axes.set_title(title, fontsize=style.TEXT)
     levels = np.linspace(*limits, 41)
-    shown = np.clip(values.ravel(), levels[0] + 1e-9 * np.ptp(levels), levels[-1])
+    # A value on the first or the last level would be left white.
+    shown = np.clip(values.ravel(), *(levels[[0, -1]] + np.array([1e-6, -1e-6]) * np.ptp(levels)))
     picture = axes.tricontourf(grid, shown, levels, antialiased=False, cmap=colours)
     # The bar hangs a fixed distance under the section, whatever the section's proportions.
     under = ScaledTranslation(0.5, 0, cast(Affine2DBase, axes.transAxes))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,6 +15,7 @@ from yamada.output.plots.style import SYMBOLS, Plot, Scale, dress, legend_below,
 from yamada.units import DIMENSIONS
 
 _MOST_NAMED_PATHS = 12
+ELASTIC_LINE: dict[str, Any] = {"linewidth": 0.7, "linestyle": (0, (4, 2))}
 
 
 def curve_figure(curve: Interaction, results: Results) -> Plot:
@@ -44,9 +46,8 @@ def family_figure(curves: Sequence[Interaction], results: Results) -> Plot:
     for curve, colour in zip(curves, shades(len(curves)), strict=True):
         label = stated(((name, curve.fixed.get(name, 0.0)) for name in varied), curve.section.units)
         draw_bracket(axes, curve.lower * factors, curve.upper * factors, colour, label)
-        axes.plot(*closed(curve.first_yield * factors).T, color=colour, linewidth=0.7, linestyle=(0, (4, 2)))
-    axes.plot([], [], color=style.GREY, linewidth=1.2, label="Fully plastic")
-    axes.plot([], [], color=style.GREY, linewidth=0.7, linestyle=(0, (4, 2)), label="First yield")
+        axes.plot(*closed(curve.first_yield * factors).T, color=colour, **ELASTIC_LINE)
+    explain_lines(axes)
     paths: dict[str, Array] = {}
     for curve in curves:
         paths |= {label: points * factors for label, points in paths_on(curve, results).items()}
@@ -75,10 +76,14 @@ def _varied(curves: Sequence[Interaction]) -> list[str]:
     return [name for name in names if len({curve.fixed.get(name, 0.0) for curve in curves}) > 1]
 
 
+def gap_text(curves: Sequence[Interaction]) -> str:
+    return f"{style.rounded_up(100 * max(curve.gap for curve in curves), 2):.2f} %"
+
+
 def heading(curves: Sequence[Interaction]) -> str:
     varied = _varied(curves)
     shared = [(name, value) for name, value in curves[0].fixed.items() if value and name not in varied]
-    gap = f"the bounds are at most {100 * max(curve.gap for curve in curves):.2f} % apart"
+    gap = f"the bounds are at most {gap_text(curves)} apart"
     if any(material.tangent_modulus or material.curve for material in curves[0].section.body.materials):
         gap += ", and leave out hardening"
     return f"With {stated(shared, curves[0].section.units)}; {gap}" if shared else gap.capitalize()
@@ -92,6 +97,13 @@ def closed(polygon: Array) -> Array:
 def draw_bracket(axes: Axes, lower: Array, upper: Array, colour: Array, label: str) -> None:
     axes.plot(*closed(lower).T, color=colour, linewidth=1.2, label=label)
     axes.plot(*closed(upper).T, color=colour, linewidth=0.5)
+
+
+def explain_lines(axes: Axes) -> None:
+    """Entries in the legend for a plot whose colours stand for something else."""
+    axes.plot([], [], color=style.GREY, linewidth=1.2, label="Lower bound")
+    axes.plot([], [], color=style.GREY, linewidth=0.5, label="Upper bound")
+    axes.plot([], [], color=style.GREY, label="First yield", **ELASTIC_LINE)
 
 
 def _boundaries(axes: Axes, curve: Interaction, factors: Array) -> None:
@@ -147,6 +159,7 @@ def draw_overlays(axes: Axes, paths: Mapping[str, Array], loads: Array) -> None:
 
 def _frame(axes: Axes, curve: Interaction, scales: Sequence[Scale]) -> None:
     dress(axes, *(scale.label(SYMBOLS[name]) for name, scale in zip(curve.axes, scales, strict=True)))
+    axes.locator_params(nbins=7, steps=[1, 2, 5, 10])
     axes.axhline(0, color=style.GREY, linewidth=0.5, zorder=1)
     axes.axvline(0, color=style.GREY, linewidth=0.5, zorder=1)
 

@@ -39,6 +39,10 @@ def draw_dimensions(axes: Axes, outline: Outline, bounds: Array, clear_of: Array
             _wall(axes, rings, bounds, _WALLS[key], value, from_start=key == "bottom_flange")
         elif key.endswith("radius") and value > 0:
             _radius(axes, outline, bounds, value)
+    if not outline.dimensions:
+        for axis in (0, 1):
+            for thickness, first in _measured_walls(rings, bounds, axis):
+                _wall(axes, rings, bounds, axis, thickness, from_start=first)
 
 
 def _text(length: float) -> str:
@@ -83,12 +87,30 @@ def _spans(rings: list[Array], axis: int, across: float) -> Array:
     return np.sort(start[:, axis] + share * (end - start)[:, axis]).reshape(-1, 2)
 
 
+def _measured_walls(rings: list[Array], bounds: Array, axis: int) -> list[tuple[float, bool]]:
+    """The thicknesses along `axis` of the outermost walls that lie square to it, and whether each is first."""
+    low, high = bounds[:, 1 - axis]
+    for place in _PLACES[axis:]:
+        before, after = (_spans(rings, axis, low + (place + shift) * (high - low)) for shift in (-0.02, 0.02))
+        if (
+            len(before)
+            and before.shape == after.shape
+            and np.allclose(before - after, 0, atol=1e-6 * (high - low))
+        ):
+            first, last = np.diff(before[[0, -1]])[:, 0]
+            walls = [(last, False), (first, True)] if axis else [(first, True)]
+            walls = walls[:1] if np.isclose(first, last, rtol=5e-3) else walls
+            if thin := [wall for wall in walls if wall[0] < 0.2 * np.ptp(bounds[:, axis])]:
+                return thin
+    return []
+
+
 def _wall(
     axes: Axes, rings: list[Array], bounds: Array, axis: int, thickness: float, *, from_start: bool
 ) -> None:
     low, high = bounds[:, 1 - axis]
     # A round wall shows its thickness only on a line through its centre.
-    for place in (*(_PLACES[1:] if axis else _PLACES), 0.5):
+    for place in (*_PLACES[axis:], 0.5):
         across = low + place * (high - low)
         spans = _spans(rings, axis, across)
         matching = spans[np.abs(np.diff(spans)[:, 0] / thickness - 1) < 5e-3]

@@ -24,6 +24,15 @@ def path_forces(path: PathResult) -> Array:
     return np.column_stack([np.zeros(len(path.N)) if values is None else values for values in series])
 
 
+def forces_through_first_yield(path: PathResult) -> Array:
+    """[point, FORCES]: the steps with first yield among them, so that a line keeps its elastic branch."""
+    forces, first = path_forces(path), path.first_yield
+    if first is None:
+        return forces
+    point = [getattr(first, name) or 0.0 for name in FORCES]
+    return np.insert(forces, min(int(first.step) + 1, len(forces)), point, axis=0)
+
+
 def acting(path: PathResult) -> list[str]:
     """The forces that a path applies or causes."""
     shares = np.abs(path_forces(path)).max(axis=0) / capacities(path.section)

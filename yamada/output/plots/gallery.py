@@ -65,12 +65,12 @@ def _of_interactions(results: Results) -> Iterator[Picture]:
     families = {name: family for name, family in families.items() if len(family) > 1}
     for name, stem in file_stems("interaction", families).items():
         draw = partial(curves.family_figure, families[name], results)
-        caption = "A curve for each set of fixed forces. Thick and thin lines are the lower and upper bounds."
+        caption = "A curve for each set of fixed forces."
         yield Picture(f"{stem}.family", "family", name, caption, draw)
     for name, stem in file_stems("interaction", results.interactions).items():
         curve = results.interactions[name]
         if len(curve.axes) == 3:
-            caption = "The lower bound's surface, and slices through both bounds."
+            caption = "The lower bound's surface, and slices through the bounds and first yield."
             yield Picture(
                 stem, "interaction", name, caption, partial(surfaces.surface_figure, curve, results)
             )

@@ -177,6 +177,6 @@ def plan_figure(member: MemberResult) -> Plot:
     first = place(np.array([member.first_yield_at]))
     axes.plot(*first.T, "o", color=style.GREEN, markersize=14, fillstyle="none", label="First yield")
     axes.margins(0.1)
-    dress(axes, *[f"Plan [{member.section.units.length}]"] * 2)
+    dress(axes, *(f"Plan {axis} [{member.section.units.length}]" for axis in ("$X$", "$Y$")))
     legend_below(figure)
     return figure

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from yamada.analysis.results import STRESSES, Fibres, PathResult, StepFields
 from yamada.arrays import Array
 from yamada.output.plots import style
-from yamada.output.plots.forces import NEGLIGIBLE, acting, capacities, path_forces
+from yamada.output.plots.forces import NEGLIGIBLE, acting, capacities, forces_through_first_yield, path_forces
 from yamada.output.plots.paths import FIRST_YIELD
 from yamada.output.plots.style import SYMBOLS, Plot, dress, legend_below, scale_for, stated
 from yamada.units import DIMENSIONS, FORCES, STRESS
@@ -31,7 +31,7 @@ def _per_fibre(path: PathResult, constant: str) -> Array:
 def stress_figure(path: PathResult, fibres: Fibres) -> Plot:
     """σz, τ and the equivalent stress along the mid-lines: at the last elastic step, and at the end."""
     last = len(path.fields) - 1
-    elastic = int(path.first_yield.step + 1e-9) if path.first_yield else 0
+    elastic = int(path.first_yield.step + 1e-6) if path.first_yield else 0
     steps = [elastic, last] if 0 < elastic < last else [last]
     extent = np.ptp(fibres.points, axis=0)
     depth = 0.2 * extent.max()
@@ -157,11 +157,16 @@ def shear_curve_paths(paths: Mapping[str, PathResult], moment: str, shear: str) 
     chosen = [
         path
         for path in paths.values()
-        if path.model == "midline" and path.complete and path.first_yield and path.stage[-1] == 1
+        if path.model == "midline" and path.complete and path.first_yield and _ends_at_its_peak(path)
         if (np.abs(path_forces(path)[-1]) <= NEGLIGIBLE * capacities(path.section))[others].all()
     ]
     forces = {name for path in chosen for name in acting(path)}
     return chosen if len(chosen) > 1 and {moment, shear} <= forces else []
+
+
+def _ends_at_its_peak(path: PathResult) -> bool:
+    shares = np.linalg.norm(path_forces(path) / capacities(path.section), axis=1)
+    return bool(shares[-1] > 0.98 * shares.max())
 
 
 def shear_curve_figure(paths: list[PathResult], moment: str, shear: str) -> Plot:
@@ -172,9 +177,8 @@ def shear_curve_figure(paths: list[PathResult], moment: str, shear: str) -> Plot
     first_yield = np.abs([[getattr(path.first_yield, name) for name in names] for path in paths])
     scales = [scale_for(ends[:, axis], DIMENSIONS[name], units) for axis, name in enumerate(names)]
     factors = np.array([scale.factor for scale in scales])
-    for path, start in zip(paths, first_yield, strict=True):
-        points = np.abs(np.column_stack([getattr(path, name) for name in names]))
-        points = np.insert(points, int(path.first_yield.step) + 1 if path.first_yield else 0, start, axis=0)
+    for path in paths:
+        points = np.abs(forces_through_first_yield(path)[:, [FORCES.index(name) for name in names]])
         axes.plot(*(points * factors).T, color="#b0b0b0", linewidth=0.6, label="Paths")
     for points, look in (
         (first_yield, {**FIRST_YIELD, "linestyle": "--", "color": style.VERMILION, "label": "First yield"}),

@@ -4,7 +4,7 @@ import numpy as np
 
 from yamada.analysis.results import Interaction, Results
 from yamada.arrays import Array, Mask
-from yamada.output.plots.forces import NEGLIGIBLE, capacities, path_forces
+from yamada.output.plots.forces import NEGLIGIBLE, capacities, forces_through_first_yield
 from yamada.output.plots.style import plain
 from yamada.units import FORCES
 
@@ -21,10 +21,10 @@ def _columns(curve: Interaction) -> list[int]:
 
 
 def paths_on(curve: Interaction, results: Results) -> dict[str, Array]:
-    """[step, axis] by label, with NaN at the steps that leave the curve's plane."""
+    """[point, axis] by label, with NaN at the points that leave the curve's plane."""
     drawn = {}
     for name, path in results.paths.items():
-        forces = path_forces(path)
+        forces = forces_through_first_yield(path)
         inside = _in_space(curve, forces)
         if (inside[1:] & inside[:-1]).any():
             label = f"Path {plain(name)}" + (" (mid-line)" if path.model == "midline" else "")

@@ -11,9 +11,10 @@ from yamada.analysis.results import PathResult
 from yamada.arrays import Array
 from yamada.output.plots import style
 from yamada.output.plots.forces import acting
-from yamada.output.plots.style import SYMBOLS, Plot, dress, scale_for
+from yamada.output.plots.style import SYMBOLS, Plot, dress, legend_below, scale_for
 from yamada.units import DIMENSIONS, FORCE, FORCES, STRAINS, STRESS
 
+_MOST_MARKERS = 80
 _STRAIN_OF = dict(zip(FORCES, STRAINS, strict=False))
 _PLASTIC = {"N": ("Np", "$N_p$"), "Mx": ("Mpx", "$M_{px}$"), "My": ("Mpy", "$M_{py}$"), "T": ("Tp", "$T_p$")}
 
@@ -44,17 +45,18 @@ def path_figure(path: PathResult) -> Plot:
     histories = [_yielded_share]
     if path.model == "solid":
         histories.append(_secondary_stresses)
+    progress = _progress(path, forces)
     if (len(forces) + len(histories)) % 2:
-        histories.append(_enclaves if path.stage[-1] <= 1 and path.model != "midline" else _plastic_work)
+        histories.append(_plastic_work if progress.label == "Step" or path.model == "midline" else _enclaves)
     figure, axes = style.panels(len(forces) + len(histories), height=2.4)
     for panel, force in zip(axes, forces, strict=False):
         _response(panel, path, force)
-    progress = _progress(path, forces)
     for panel, history in zip(axes[len(forces) :], histories, strict=True):
         history(panel, path, progress)
     if not path.complete:
         message = f"Not complete: the path broke off after step {len(path.N) - 1}"
         figure.suptitle(message, fontsize=style.TEXT, color=style.VERMILION)
+    legend_below(figure)
     return figure
 
 
@@ -73,41 +75,49 @@ def _along_strain(path: PathResult, force: str) -> _Abscissa:
 
 
 def _progress(path: PathResult, forces: list[str]) -> _Abscissa:
-    """A strain that grows all along the path, or else the steps."""
+    """A strain that moves one way all along the path, or else the steps."""
     for force in sorted(forces, key=lambda force: force == "N"):
         abscissa = _along_strain(path, force)
-        if (np.diff(abscissa.values) > 0).all() and path.stage[-1] <= 1:
+        changes = np.diff(abscissa.values)
+        if (changes > 0).all() or (changes < 0).all():
             return abscissa
     return _along_steps(path)
 
 
 def _curve(axes: Axes, x: Array, y: Array, color: str = style.BLUE, **more: Any) -> None:
-    axes.plot(x, y, color=color, linewidth=1.3, marker="o" if len(x) <= 80 else "", markersize=2.4, **more)
+    axes.plot(
+        x,
+        y,
+        color=color,
+        linewidth=1.3,
+        marker="o" if len(x) <= _MOST_MARKERS else "",
+        markersize=2.4,
+        **more,
+    )
+
+
+def _through_first_yield(axes: Axes, path: PathResult, abscissa: _Abscissa, y: Array, first: float) -> None:
+    """The line passes through first yield, so that coarse steps do not cut the elastic branch short."""
+    x = abscissa.values.astype(float)
+    if len(x) <= _MOST_MARKERS:
+        axes.plot(x, y, "o", color=style.BLUE, markersize=2.4)
+    if path.first_yield is not None and abscissa.first_yield is not None:
+        after = min(int(path.first_yield.step) + 1, len(x))
+        x, y = np.insert(x, after, abscissa.first_yield), np.insert(y, after, first)
+        axes.plot(abscissa.first_yield, first, label="First yield", **FIRST_YIELD)
+    axes.plot(x, y, color=style.BLUE, linewidth=1.3)
 
 
 def _response(axes: Axes, path: PathResult, force: str) -> None:
     abscissa = _along_strain(path, force)
     values = getattr(path, force)
     scale = scale_for(values, DIMENSIONS[force], path.section.units)
-    x, y = abscissa.values, scale(values)
-    axes.plot(x, y, "o" if len(x) <= 80 else " ", color=style.BLUE, markersize=2.4)
-    if path.first_yield is not None and abscissa.first_yield is not None:
-        # The line passes through first yield, so that coarse steps do not cut the elastic branch short.
-        point = abscissa.first_yield, scale.factor * getattr(path.first_yield, force)
-        after = min(int(path.first_yield.step) + 1, len(x))
-        x, y = np.insert(x.astype(float), after, point[0]), np.insert(y, after, point[1])
-        axes.plot(*point, label="First yield", **FIRST_YIELD)
-        if axes is axes.figure.axes[0]:
-            axes.legend(fontsize=style.SMALL, frameon=False, handletextpad=0.2, loc=_free_corner(y))
-    axes.plot(x, y, color=style.BLUE, linewidth=1.3)
+    y = scale(values)
+    _through_first_yield(axes, path, abscissa, y, scale.factor * getattr(path.first_yield, force, 0.0))
     if force in _PLASTIC and path.model != "midline":
         name, symbol = _PLASTIC[force]
         _plastic_limit(axes, y, scale.factor * getattr(path.section.properties, name), symbol)
     abscissa.put_on(axes, scale.label(SYMBOLS[force]))
-
-
-def _free_corner(values: Array) -> Any:
-    return "lower right" if values[-1] >= values.max() > 0 and values.min() >= 0 else "best"
 
 
 def _plastic_limit(axes: Axes, values: Array, limit: float, symbol: str) -> None:
@@ -127,24 +137,32 @@ def _plastic_limit(axes: Axes, values: Array, limit: float, symbol: str) -> None
 
 
 def _yielded_share(axes: Axes, path: PathResult, progress: _Abscissa) -> None:
-    _curve(axes, progress.values, 100 * path.plastic_fraction)
+    _through_first_yield(axes, path, progress, 100 * path.plastic_fraction, 0.0)
     axes.set_ylim(-4, 104)
     progress.put_on(axes, "Yielded area [%]")
 
 
 def _secondary_stresses(axes: Axes, path: PathResult, progress: _Abscissa) -> None:
-    _curve(axes, progress.values, path.secondary_max, label="Largest")
-    _curve(axes, progress.values, path.secondary_rms, style.GREEN, label="Root mean square", linestyle="--")
+    _curve(axes, progress.values, path.secondary_max, style.PURPLE, label="Secondary stress, largest")
+    _curve(
+        axes, progress.values, path.secondary_rms, style.GREEN, label="Secondary stress, rms", linestyle="--"
+    )
     # With a floor on the range, rounding errors do not pass for stresses.
-    top = 1.3 * max(path.secondary_max.max(), 0.01 * path.section.body.materials[0].fy)
+    top = 1.08 * max(path.secondary_max.max(), 0.01 * path.section.body.materials[0].fy)
     axes.set_ylim(-0.04 * top, top)
-    axes.legend(fontsize=style.SMALL, frameon=False, ncols=2, loc="upper left", columnspacing=1)
     progress.put_on(axes, f"Secondary stress [{path.section.units.label(STRESS)}]")
 
 
 def _enclaves(axes: Axes, path: PathResult, progress: _Abscissa) -> None:
-    _curve(axes, progress.values, path.enclaves, drawstyle="steps-post")
-    axes.set_ylim(-0.2, path.enclaves.max() + 1)
+    """Their count changes between the steps, where one is born or merges."""
+    events = [(one.born, 1) for one in path.enclave_history]
+    events += [(one.merged, -1) for one in path.enclave_history if one.merged is not None]
+    steps, changes = np.array([(0, 0), *events, (len(path.N) - 1, 0)]).T
+    instants, instant_of = np.unique(steps, return_inverse=True)
+    counts = np.bincount(instant_of, changes).cumsum()
+    x = np.interp(instants, np.arange(len(path.N)), progress.values)
+    axes.plot(x, counts, color=style.BLUE, linewidth=1.3, drawstyle="steps-post")
+    axes.set_ylim(-0.2, counts.max() + 0.5)
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
     progress.put_on(axes, "Enclaves")
 

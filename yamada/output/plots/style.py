@@ -10,7 +10,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from yamada.arrays import Array
 from yamada.units import CURVATURE, DIMENSIONS, FORCE, MOMENT, Dimension, Units
@@ -49,10 +51,14 @@ class Plot(Figure):
         super().__init__(figsize=(width, height), layout="constrained", facecolor="white")
 
     def write(self, file: Path | io.BytesIO, dpi: int = DOTS_PER_INCH) -> None:
+        """As a PNG. It draws once, where `savefig` draws twice."""
+        self.set_dpi(dpi)
+        canvas = FigureCanvasAgg(self)
         with warnings.catch_warnings():
             # A name in a script that the font lacks still stands in full in the report and the tables.
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-            self.savefig(file, format="png", dpi=dpi, metadata={"Software": None})
+            canvas.draw()
+        Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(file, "PNG", dpi=(dpi, dpi))
 
     def _repr_png_(self) -> bytes:
         picture = io.BytesIO()
@@ -75,6 +81,11 @@ def outwards(bound: float, side: int) -> float:
         return bound
     step = 10.0 ** (math.floor(math.log10(bound)) - 3)
     return side * math.ceil(side * bound / step - 1e-3) * step
+
+
+def rounded_up(values: Any, decimals: int) -> Any:
+    """For a utilisation or a gap, which must not look smaller than it is."""
+    return np.ceil(np.asarray(values, dtype=float) * 10**decimals - 1e-6) / 10**decimals + 0.0
 
 
 def power_of_ten(exponent: int) -> str:
@@ -133,8 +144,8 @@ def dress(axes: Axes, x: str = "", y: str = "", *, grid: bool = True) -> None:
 
 
 def panels(count: int, height: float = 2.5) -> tuple[Plot, list[Axes]]:
-    """A figure of so many panels, two to a row."""
-    columns = min(count, 2)
+    """A figure of so many panels: up to three in one row, or else two to a row."""
+    columns = count if count <= 3 else 2
     rows = math.ceil(count / columns)
     figure = Plot(rows * height + 0.3) if count > 1 else Plot(3.6, 5.2)
     return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]

@@ -11,7 +11,16 @@ from scipy.spatial import ConvexHull, QhullError
 from yamada.analysis.results import Interaction, Results
 from yamada.arrays import Array
 from yamada.output.plots import style
-from yamada.output.plots.curves import axis_scales, closed, draw_bracket, draw_overlays, heading, shades
+from yamada.output.plots.curves import (
+    ELASTIC_LINE,
+    axis_scales,
+    closed,
+    draw_bracket,
+    draw_overlays,
+    explain_lines,
+    heading,
+    shades,
+)
 from yamada.output.plots.overlays import loads_on, paths_on
 from yamada.output.plots.style import SYMBOLS, Plot, dress, legend_below
 
@@ -30,7 +39,7 @@ def surface_figure(surface: Interaction, results: Results) -> Plot:
 
     lower, upper = shown(surface.lower), shown(surface.upper)
     figure = Plot(3.7)
-    grid = figure.add_gridspec(1, 2, wspace=0.12)
+    grid = figure.add_gridspec(1, 2, wspace=0.12, width_ratios=(1.1, 1))
     solid = figure.add_subplot(grid[0], projection="3d", proj_type="ortho", computed_zorder=False)
     flat = figure.add_subplot(grid[1])
     _hull(solid, lower, labels)
@@ -40,9 +49,16 @@ def surface_figure(surface: Interaction, results: Results) -> Plot:
         label = f"{SYMBOLS[surface.axes[cut]]} = {level:g} {scales[cut].unit}".replace("= -", "= −")
         draw_bracket(flat, inner, _slice(upper, level), colour, label)
         solid.add_collection3d(Line3DCollection(_in_view(lower, inner, level), colors=[colour], linewidths=1))
+    if len(surface.first_yield) > 3:
+        # One slice only: more would tangle with the bounds.
+        level = np.abs(levels).argmin()
+        elastic = closed(_slice(shown(surface.first_yield), levels[level]))
+        flat.plot(*elastic.T, color=shades(len(levels))[level], **ELASTIC_LINE)
+    explain_lines(flat)
     paths = {label: shown(points) for label, points in paths_on(surface, results).items()}
     draw_overlays(solid, paths, shown(loads_on(surface, results)))
     dress(flat, *labels[:2])
+    flat.locator_params(nbins=7, steps=[1, 2, 5, 10])
     figure.suptitle(heading([surface]), fontsize=style.TEXT)
     legend_below(figure)
     return figure
@@ -60,8 +76,16 @@ def _hull(axes: Any, points: Array, labels: list[str]) -> None:
     axes.add_collection3d(
         Poly3DCollection(points[hull.simplices], facecolors=colours, edgecolors=colours, linewidths=0.3)
     )
-    axes.auto_scale_xyz(*points.T)
-    axes.set_box_aspect((1, 1, 1), zoom=0.95)
+    axes.set(
+        **dict(
+            zip(
+                ("xlim", "ylim", "zlim"),
+                zip(points.min(axis=0), points.max(axis=0), strict=True),
+                strict=True,
+            )
+        )
+    )
+    axes.set_box_aspect((1, 1, 1))
     axes.view_init(elev=_ELEVATION, azim=_AZIMUTH)
     for axis, label in zip((axes.xaxis, axes.yaxis, axes.zaxis), labels, strict=True):
         axis.set_label_text(label, fontsize=style.TEXT)
@@ -70,6 +94,8 @@ def _hull(axes: Any, points: Array, labels: list[str]) -> None:
         axis.set_pane_color("white")
     axes.grid(visible=False)
     axes.tick_params(labelsize=style.SMALL - 1, pad=-1)
+    axes.tick_params(axis="z", pad=3)
+    axes.zaxis.labelpad = 3
 
 
 def _in_view(points: Array, polygon: Array, level: float) -> Array:
@@ -88,7 +114,7 @@ def _levels(heights: Array) -> Array:
     low, high = heights.min(), heights.max()
     if abs(low + high) < 0.02 * (high - low):
         low = -1e-9 * high
-    levels = np.asarray(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
+    levels = np.asarray(MaxNLocator(5, steps=[1, 2, 2.5, 3, 4, 5, 10]).tick_values(low, high))
     return levels[(levels > low) & (levels < high - 0.01 * (high - low))] + 0.0
 
 
@@ -99,6 +125,8 @@ def _slice(points: Array, level: float) -> Array:
     crossing = (start[:, 2] <= level) != (end[:, 2] <= level)
     start, end = start[crossing], end[crossing]
     cut = (start + (end - start) * ((level - start[:, 2]) / (end[:, 2] - start[:, 2]))[:, None])[:, :2]
+    if len(cut) < 3:
+        return cut
     try:
         return cut[_corners(cut).vertices]
     except (QhullError, ValueError):

@@ -18,15 +18,14 @@ from yamada.units import FORCES, NUMBER
 
 _MOST_PANELS = 4
 _MOST_LINES = 12
-_MOST_TICKS = 30
 
 _WORTH_PLOTTING = {
     "checks": {"utilisation": "Utilisation"},
     "members": {"lower": "Collapse factor, lower bound", "first_yield": "First-yield factor"},
     "paths": {
         **{force: SYMBOLS[force] for force in FORCES},
-        "secondary_rms": "Secondary stress, rms",
-        "secondary_max": "Secondary stress, largest",
+        "secondary_rms": "Secondary rms",
+        "secondary_max": "Secondary max",
         "plastic_fraction": "Yielded share",
     },
     "interactions": {f"largest_{force}": f"Largest {SYMBOLS[force]}" for force in FORCES},
@@ -54,7 +53,7 @@ def sweep_figure(results: Results) -> Plot:
             axes.set_title(f"{_PLACES[outcome.kind]} {plain(outcome.name, 28)}", fontsize=style.TEXT)
         if outcome.quantity == "utilisation":
             _mark_limit(axes, x, values, sweep)
-        _name_ticks(axes, ticks)
+        _name_ticks(axes, ticks, 24 if len(panels) == 3 else 42)
     failed = sum(bool(variant.get("error")) for variant in sweep)
     if failed:
         figure.suptitle(f"{failed:,} of {len(sweep):,} variants failed", fontsize=style.TEXT)
@@ -127,12 +126,18 @@ def _mark_limit(axes: Axes, x: Array, utilisation: Array, sweep: Sequence[Varian
 
 def _passes(variant: Variant) -> bool:
     rows = [row for check in (variant.get("checks") or {}).values() for row in check]
-    return bool(rows) and not variant.get("error") and all(row["utilisation"] <= 1 for row in rows)
+    return bool(rows) and not variant.get("error") and all(_carried(row) for row in rows)
 
 
-def _name_ticks(axes: Axes, ticks: Sequence[str]) -> None:
+def _carried(row: Mapping[str, Any]) -> bool:
+    """A utilisation of null is an infinite one."""
+    return row["utilisation"] is not None and row["utilisation"] <= 1
+
+
+def _name_ticks(axes: Axes, ticks: Sequence[str], room: int) -> None:
+    """`room` is how many letters fit along the axis."""
     if ticks:
-        places = range(0, len(ticks), -(-len(ticks) // _MOST_TICKS))
+        places = range(0, len(ticks), -(-2 * len(ticks) // room))
         labels = [plain(ticks[place], 20) for place in places]
-        upright = sum(len(label) + 2 for label in labels) > 44
+        upright = len(labels) * (max(map(len, labels)) + 2) > room
         axes.set_xticks(places, labels, rotation=90 if upright else 0)

@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import jinja2
+import matplotlib.style
+
 from yamada.analysis.results import Results
 from yamada.errors import warn
 from yamada.output.names import file_stems
@@ -16,12 +19,17 @@ from yamada.version import __version__
 
 
 def write_pictures_and_report(results: Results, folder: Path) -> None:
-    import jinja2
+    report = folder / "report.html"
+    # The folder's plots do not depend on a user's matplotlibrc, which might hand names to LaTeX.
+    with _sparing_the_numbers(report), matplotlib.style.context("default"):
+        illustrations: Illustrations = {}
+        for kind, name, caption, file in [*_plots(results, folder), *_yielded_zones(results, folder)]:
+            if file.exists():
+                illustrations.setdefault((kind, name), []).append(_embedded(file, caption))
+        report.write_bytes(_page(results, illustrations).encode(errors="replace"))
 
-    illustrations: Illustrations = {}
-    for kind, name, caption, file in [*_plots(results, folder), *_yielded_zones(results, folder)]:
-        if file.exists():
-            illustrations.setdefault((kind, name), []).append(_embedded(file, caption))
+
+def _page(results: Results, illustrations: Illustrations) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__name__, "."),
         autoescape=True,
@@ -29,36 +37,36 @@ def write_pictures_and_report(results: Results, folder: Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    page = environment.get_template("report.html.jinja").render(
+    return environment.get_template("report.html.jinja").render(
         results=results, chapters=list(chapters(results, illustrations)), version=__version__
     )
-    (folder / "report.html").write_bytes(page.encode(errors="replace"))
 
 
 @contextmanager
-def _sparing_the_numbers(what: str) -> Iterator[None]:
+def _sparing_the_numbers(*files: Path) -> Iterator[None]:
     """A picture that cannot be drawn must not cost the results of a long run."""
     try:
         yield
-    except OSError:
-        raise
     except Exception as error:
-        warn(f"{what} could not be drawn ({type(error).__name__}: {error}). The numbers are saved.")
+        for file in files:
+            file.unlink(missing_ok=True)
+        names = ", ".join(file.name for file in files)
+        warn(f"{names} could not be made ({type(error).__name__}: {error}). The numbers are saved.")
 
 
 def _plots(results: Results, folder: Path) -> Iterator[tuple[str, str, str, Path]]:
     for picture in pictures(results):
         file = folder / f"{picture.stem}.png"
-        with _sparing_the_numbers(file.name):
+        with _sparing_the_numbers(file):
             picture.draw().write(file)
         yield picture.kind, picture.name, picture.caption, file
 
 
 def _yielded_zones(results: Results, folder: Path) -> Iterator[tuple[str, str, str, Path]]:
-    from yamada.output import viewer
-
     files = {name: folder / f"{stem}.yielded.png" for name, stem in file_stems("path", results.paths).items()}
-    with _sparing_the_numbers("The yielded zones"):
+    with _sparing_the_numbers(*files.values()):
+        from yamada.output import viewer
+
         viewer.pictures(results, files)
     for name, file in files.items():
         yield "path", name, "The yielded zones.", file

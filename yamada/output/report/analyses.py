@@ -7,9 +7,10 @@ import numpy as np
 
 from yamada.analysis.members import MemberResult
 from yamada.analysis.results import CheckResult, Interaction, PathResult, Results
-from yamada.output.plots.checks import load_name
+from yamada.output.plots.checks import load_names
+from yamada.output.plots.curves import gap_text
 from yamada.output.plots.forces import NEGLIGIBLE, acting
-from yamada.output.plots.style import outwards
+from yamada.output.plots.style import outwards, rounded_up
 from yamada.output.plots.sweeps import chosen_outcomes, value_text
 from yamada.output.report.grids import UNDEFINED, Column, Grid, aligned, factors, number, position, quantities
 from yamada.output.sweeps import common_units, swept_keys
@@ -19,6 +20,7 @@ Blocks = list[str | Grid]
 
 _MOST_ROWS = 40
 _MOST_ENCLAVES = 12
+_MOST_STAGES = 12
 _GREEK = {"eps0": "ε0", "kappa_x": "κx", "kappa_y": "κy", "theta": "θ"}
 _MODELS = {"solid": "The solid model", "beam": "The beam model", "midline": "The mid-line model"}
 
@@ -45,8 +47,8 @@ def _states(path: PathResult) -> Grid:
     """First yield, and the end of each stage."""
     units, first = path.section.units, path.first_yield
     ends = np.flatnonzero(np.diff(path.stage, append=-1) * path.stage)
-    skipped = max(len(ends) - _MOST_ENCLAVES, 0)
-    ends = np.delete(ends, np.arange(skipped) + _MOST_ENCLAVES // 2)
+    skipped = max(len(ends) - _MOST_STAGES, 0)
+    ends = np.delete(ends, np.arange(skipped) + _MOST_STAGES // 2)
     labels = ["First yield"] * bool(first) + [f"End of stage {stage}" for stage in path.stage[ends]]
     if not path.complete and len(ends):
         labels[-1] = "Last converged"
@@ -112,9 +114,8 @@ def of_interactions(curves: Sequence[Interaction]) -> Blocks:
             values = [extreme(one[:, axis]) if len(one) else np.nan for one in points]
             columns.append(quantities(title, values, DIMENSIONS[name], units))
     others = "The other forces are zero." if len(axes) + len(fixed) < len(FORCES) else ""
-    gap = 100 * max(curve.gap for curve in curves)
     return [
-        f"{' against '.join(axes)}. Along any ray, the bounds are at most {gap:.2f} % apart. {others}",
+        f"{' against '.join(axes)}. Along any ray, the bounds are at most {gap_text(curves)} apart. {others}",
         Grid(columns),
     ]
 
@@ -125,9 +126,10 @@ def of_check(check: CheckResult, file: str) -> Blocks:
     if count > _MOST_ROWS:
         rows = np.argsort(-check.utilisation, kind="stable")[:_MOST_ROWS].tolist()
         note += f" These are the {_MOST_ROWS} highest of {count:,} loads; {file} has all."
+    utilisation = rounded_up(check.utilisation, 3)
     forces = {name: [getattr(check.loads[row], name) for row in rows] for name in FORCES}
     columns = [
-        Column("Load", [load_name(check, row) for row in rows], kind="text"),
+        Column("Load", load_names(check, rows), kind="text"),
         *(
             quantities(name, values, DIMENSIONS[name], units)
             for name, values in forces.items()
@@ -136,11 +138,11 @@ def of_check(check: CheckResult, file: str) -> Blocks:
         factors("First yield", check.first_yield[rows]),
         factors("Lower", [outwards(bound, -1) for bound in check.lower[rows]]),
         factors("Upper", [outwards(bound, 1) for bound in check.upper[rows]]),
-        Column("Utilisation", aligned(check.utilisation[rows], 3)),
+        Column("Utilisation", aligned(utilisation[rows], 3)),
     ]
     marked = rows.index(governing) if governing in rows else None
     return [
-        f"{load_name(check, governing)} governs, with a utilisation of {check.utilisation[governing]:.3f}. "
+        f"{load_names(check, [governing])[0]} governs, with a utilisation of {utilisation[governing]:.3f}. "
         + _verdict(check),
         Grid(columns, note, marked),
     ]
