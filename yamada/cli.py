@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from yamada.case.faults import describe, exit_status
+from yamada.case.startup import default_to_one_thread, start_lean
 from yamada.case.terminal.console import aligned, complain, say, use_any_encoding
-from yamada.case.threads import default_to_one_thread
 from yamada.errors import InputError, YamadaWarning
 from yamada.version import __version__
 
@@ -32,6 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("default", YamadaWarning)
             warnings.showwarning = lambda message, *_: complain(f"Warning: {message}")
+            start_lean()
             return options.command(options)
     except KeyboardInterrupt:
         complain("Interrupted. Earlier results are as they were; a sweep resumes where it stopped.")

@@ -136,7 +136,7 @@ def _table_loads(section: Section, keys: Tables, locate: Locate) -> list[Load]:
     options = {key: keys[key] for key in TABLE_OPTIONS if key in keys and key != "units"}
     if "units" in keys:
         with located("units"):
-            options["table_units"] = Units(**{**vars(section.units), **keys["units"]})
+            options["table_units"] = Units(**keys["units"])
     return read_loads(locate(keys["table"]), units=section.units, **options)
 
 

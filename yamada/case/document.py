@@ -21,6 +21,8 @@ _FILE_NAME = re.compile(r"[^\"]*\.[A-Za-z]\w{1,4}")
 _DELIBERATE_ESCAPES = re.compile(r"(?:[^\\]|\\\\|\\u[0-9a-fA-F]{4})*")
 
 _HINTS = (
+    (r"^```", "Remove this line: it belongs to the page that the case was copied from."),
+    (r'^"{4}', "A spreadsheet has put the line in quotes. Remove them, and undouble those inside."),
     (r"=\s*[-+]?\d+,\d", "Write numbers with a decimal point, as 0.3, and no thousands separator."),
     (r"=\s*[-+]?(\.\d|\d+\.(?!\d))", "A decimal point needs a digit on each side, as in 0.3 or 2.0."),
     (r"=\s*[-+]?[\d.]+(e[-+]?\d+)?\s*(?!e[-+]?\d)[a-z%°]", 'Put a number with a unit in quotes: "355 MPa".'),

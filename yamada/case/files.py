@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _SAVE_AS_UTF8 = "Save it as UTF-8."
 
 
@@ -52,7 +53,8 @@ def decode(data: bytes, name: str) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"the file starts as {encoding} but is damaged. {_SAVE_AS_UTF8}") from None
-        text = data.decode("cp1252", errors="replace")
+        # Byte by byte, since a file that two programs have edited may be UTF-8 in part.
+        text = data.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_1252)
         warn(f"{name} is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.")
     if "\0" in text:
         raise InputError(f"this is not a text file. {_SAVE_AS_UTF8}")

@@ -37,8 +37,8 @@ def run(
     A sweep runs on `jobs` processes (default: every core), or on the Dask cluster at `scheduler`. If an
     analysis fails, the others still run and are saved; the AnalysisError then has them as `partial`.
     """
-    path = Path(case_path)
-    folder = None if out is None else Path(out) / path.stem
+    path = Path(case_path).expanduser()
+    folder = None if out is None else Path(out).expanduser() / path.stem
     results, failures = run_case(open_case(path), folder, plots=plots, jobs=jobs, scheduler=scheduler)
     for message in results.warnings:
         warn(message)

@@ -179,7 +179,8 @@ INTERACTION = Table(
 TABLE_OPTIONS = {
     "columns": Table(dict.fromkeys((*FORCES, "name"), TEXT)),
     "ignore": ListOf(TEXT),
-    "units": UNITS,
+    # With force alone, moments in kN·m would pass for kN·mm.
+    "units": Table(UNITS.keys, required=("length", "force")),
     "decimal": Choice(DECIMAL_MARKS),
     "sheet": TEXT,
 }

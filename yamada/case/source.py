@@ -14,6 +14,11 @@ from yamada.case.schema import CASE
 from yamada.errors import InputError, located
 from yamada.version import __version__
 
+_NAMED_BY = {
+    **dict.fromkeys((".dxf", ".msh", ".inp", ".bdf", ".nas", ".vtu"), "file"),
+    **dict.fromkeys((".csv", ".xlsx"), "table"),
+}
+
 
 @dataclass(frozen=True)
 class Attachment:
@@ -47,6 +52,10 @@ class Source:
 
 def read_source(path: Path) -> Source:
     with located(str(path)):
+        if key := _NAMED_BY.get(path.suffix.lower()):
+            raise InputError(
+                f'this is not a case file. Write one with `yamada new`, and give it {key} = "{path.name}".'
+            )
         written = parse_toml(decode(read_bytes(path), "The case file"))
         return Source(path, CASE.spelt_keys(written))
 

@@ -2,18 +2,19 @@
 
 import itertools
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 from yamada.case.readers import Tables
 from yamada.case.source import Attachment
-from yamada.case.sweeps.processes import Outcomes, Variant, Workers
+from yamada.case.sweeps.processes import Workers
+from yamada.case.sweeps.work import Outcomes, Work
 from yamada.errors import InputError
 from yamada.version import __version__
 
 _SECONDS_TO_ANSWER = 4
-_SECONDS_FOR_A_WORKER = 30
+_SECONDS_FOR_A_WORKER = 15
 _IN_FLIGHT = 5000
 
 # A Dask worker runs tasks on threads, and gmsh is not thread-safe: each thread hands over to a process.
@@ -21,7 +22,7 @@ _WORKERS = Workers()
 
 
 @contextmanager
-def on_cluster(keys: Iterable[str], variant_of: Callable[[str], Variant], address: str) -> Iterator[Outcomes]:
+def on_cluster(work: Work, address: str) -> Iterator[Outcomes]:
     """Connects on entry, so that a wrong address is found before any analysis."""
     with _connect(address) as client:
         try:
@@ -30,10 +31,12 @@ def on_cluster(keys: Iterable[str], variant_of: Callable[[str], Variant], addres
             raise InputError(
                 f"the scheduler at {address} has no workers. Start some with `dask worker {address}`."
             ) from None
-        yield _outcomes(client, iter(keys), variant_of)
+        yield _outcomes(client, work)
 
 
 def _connect(address: str) -> Any:
+    if not address.strip():
+        raise InputError("the scheduler's address is empty. Give one such as tcp://HOST:8786.")
     try:
         from distributed import Client
     except ImportError:
@@ -47,15 +50,16 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _outcomes(client: Any, keys: Iterator[str], variant_of: Callable[[str], Variant]) -> Outcomes:
+def _outcomes(client: Any, work: Work) -> Outcomes:
     from distributed import as_completed
 
+    keys = iter(work.keys)
     sent: dict[str, Any] = {}
     waiting = {}
     finished = as_completed(loop=client.loop)
 
     def submit(key: str) -> None:
-        written, attachments = variant_of(key)
+        written, attachments = work.variant(key)
         # A task, not scattered data: it is sent once, and survives the loss of the worker that holds it.
         for name in attachments.keys() - sent.keys():
             sent[name] = client.submit(_same, attachments[name], pure=False)
@@ -71,7 +75,7 @@ def _outcomes(client: Any, keys: Iterator[str], variant_of: Callable[[str], Vari
             entry = future.result()
         except Exception as error:
             entry = {"error": f"the cluster did not solve it ({type(error).__name__}: {error})."}
-        yield waiting.pop(future.key), entry
+        yield work.finished(waiting.pop(future.key), entry)
         for key in itertools.islice(keys, 1):
             submit(key)
 

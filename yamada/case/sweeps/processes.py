@@ -1,98 +1,70 @@
-"""Solve variants in worker processes.
+"""Solve variants in worker processes, and replace any that dies."""
 
-The workers are fresh interpreters, not multiprocessing's: those import the caller's script again, which
-fails in Jupyter and without a __main__ guard, and one that dies takes the whole pool with it.
-"""
-
-import os
 import pickle
-import subprocess
-import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 
-import yamada
 from yamada.case.readers import Tables
-from yamada.case.source import Attachment
-from yamada.case.threads import ONE_THREAD
+from yamada.case.sweeps.children import Child, forked, may_fork, spawned
+from yamada.case.sweeps.work import Outcomes, Variant, Work
 
-Variant = tuple[Tables, Mapping[str, Attachment]]
-Outcomes = Iterator[tuple[str, Tables]]
-"""Each variant's key and entry, in the order in which they finish."""
-
-ATTEMPTS = 3
+_ATTEMPTS = 3
 
 
 class Workers:
-    """A process for each thread that calls `solve`, started on first use and again if it dies."""
+    """A process for each thread that calls `solve`: one of `ready`, or else a new one."""
 
-    def __init__(self) -> None:
-        self._processes: dict[int, subprocess.Popen[bytes]] = {}
+    def __init__(self, ready: Iterable[Child] = ()) -> None:
+        self._ready = list(ready)
+        self._children: dict[int, Child] = {}
         self._lock = threading.Lock()
         self._stopped = False
 
     def solve(self, variant: Variant) -> Tables:
-        for _ in range(ATTEMPTS):
-            process = self._own_process()
-            assert process.stdin and process.stdout
+        for _ in range(_ATTEMPTS):
+            child = self._own_child()
             try:
-                pickle.dump(variant, process.stdin)
-                process.stdin.flush()
-                return pickle.load(process.stdout)
+                pickle.dump(variant, child.variants)
+                child.variants.flush()
+                return pickle.load(child.answers)
             except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-                _end(process)
+                child.end()
         return {
-            "error": f"its process died {ATTEMPTS} times (status {process.returncode}). "
+            "error": f"its process died {_ATTEMPTS} times (status {child.status}). "
             "If memory ran out, use fewer elements or fewer jobs."
         }
 
     def stop(self) -> None:
         with self._lock:
             self._stopped = True
-        for process in self._processes.values():
-            _end(process)
+        for child in (*self._ready, *self._children.values()):
+            child.end()
 
-    def _own_process(self) -> subprocess.Popen[bytes]:
+    def _own_child(self) -> Child:
         thread = threading.get_ident()
         with self._lock:
             if self._stopped:
                 raise InterruptedError("the sweep was stopped")
-            if thread not in self._processes or self._processes[thread].returncode is not None:
-                self._processes[thread] = _start()
-            return self._processes[thread]
+            if thread not in self._children or self._children[thread].status is not None:
+                self._children[thread] = self._ready.pop() if self._ready else spawned()
+            return self._children[thread]
 
 
 @contextmanager
-def on_processes(keys: Iterable[str], variant_of: Callable[[str], Variant], jobs: int) -> Iterator[Outcomes]:
+def on_processes(work: Work, jobs: int) -> Iterator[Outcomes]:
     """Work starts on entry. Leaving ends every process."""
-    workers = Workers()
+    workers = Workers(forked() for _ in range(jobs if may_fork() else 0))
     threads = ThreadPoolExecutor(jobs)
+
+    def solve(key: str) -> tuple[str, Tables]:
+        return work.finished(key, workers.solve(work.variant(key)))
+
     try:
-        futures = {threads.submit(lambda key: workers.solve(variant_of(key)), key): key for key in keys}
-        yield ((futures[future], future.result()) for future in as_completed(futures))
+        futures = [threads.submit(solve, key) for key in work.keys]
+        yield (future.result() for future in as_completed(futures))
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
         workers.stop()
         threads.shutdown()
-
-
-def _start() -> subprocess.Popen[bytes]:
-    search_path = [*filter(None, sys.path), str(Path(yamada.__file__).parent.parent)]
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "yamada.case.sweeps.worker"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env={**os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(map(str, search_path))},
-    )
-
-
-def _end(process: subprocess.Popen[bytes]) -> None:
-    process.kill()
-    process.wait()
-    for pipe in filter(None, (process.stdin, process.stdout)):
-        with suppress(OSError):
-            pipe.close()

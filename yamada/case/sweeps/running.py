@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,11 +10,12 @@ from pathlib import Path
 from yamada.analysis.results import Results
 from yamada.case.readers import Tables
 from yamada.case.source import Source, file_names, fingerprint
+from yamada.case.startup import usable_cores
 from yamada.case.study import Report
-from yamada.case.sweeps.processes import Outcomes, Variant, on_processes
+from yamada.case.sweeps.processes import on_processes
 from yamada.case.sweeps.variants import Sweep
+from yamada.case.sweeps.work import Outcomes, Variant, Work
 from yamada.case.sweeps.worker import solve_variant
-from yamada.case.threads import usable_cores
 
 _OUR_FILES = re.compile(r"[0-9a-f]{64}\.json")
 
@@ -64,7 +65,6 @@ class RunningSweep:
         report(label, len(self.entries) / total)
         for key, entry in self.outcomes:
             self.entries[key] = entry
-            self.memory.keep(key, entry)
             report(label, len(self.entries) / total)
         sweep = [{"values": values, **self.entries[key]} for key, values in self.variants]
         errors = [f"sweep, {describe_values(one['values'])}: {one['error']}" for one in sweep if one["error"]]
@@ -86,7 +86,8 @@ def running_sweep(
         written = sweep.variant(values_of[key])
         return written, {name: attachments[name] for name in file_names(written) if name in attachments}
 
-    with _started([key for key in values_of if key not in entries], variant_of, jobs, scheduler) as outcomes:
+    work = Work([key for key in values_of if key not in entries], variant_of, memory.keep)
+    with _started(work, jobs, scheduler) as outcomes:
         yield RunningSweep(variants, entries, outcomes, memory)
 
 
@@ -94,16 +95,14 @@ def describe_values(values: Tables) -> str:
     return ", ".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in values.items())
 
 
-def _started(
-    keys: list[str], variant_of: Callable[[str], Variant], jobs: int | None, scheduler: str | None
-) -> AbstractContextManager[Outcomes]:
+def _started(work: Work, jobs: int | None, scheduler: str | None) -> AbstractContextManager[Outcomes]:
     if scheduler is not None:
         from yamada.case.sweeps.cluster import on_cluster
 
-        return on_cluster(keys, variant_of, scheduler)
-    if (processes := min(jobs or usable_cores(), len(keys))) > 1:
-        return on_processes(keys, variant_of, processes)
-    return nullcontext((key, solve_variant(*variant_of(key))) for key in keys)
+        return on_cluster(work, scheduler)
+    if (processes := min(jobs or usable_cores(), len(work.keys))) > 1:
+        return on_processes(work, processes)
+    return nullcontext(work.finished(key, solve_variant(work.variant(key))) for key in work.keys)
 
 
 def _new_warnings(sweep: list[Tables], results: Results) -> tuple[str, ...]:

@@ -1,9 +1,10 @@
-"""Solve one variant of a sweep, from its tables and its files alone. As a program, serve a parent."""
+"""Solve one variant of a sweep, from its tables and its files alone."""
 
 import os
 import pickle
 import tempfile
 from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
 
 from yamada.case.faults import describe
@@ -11,28 +12,35 @@ from yamada.case.files import missing
 from yamada.case.notices import Notices
 from yamada.case.readers import Tables
 from yamada.case.source import Attachment
-from yamada.case.study import prepare, solve
+from yamada.case.study import Study, prepare, solve
+from yamada.case.sweeps.work import Variant
 from yamada.output.summary import results_json
 
 
-def solve_variant(written: Tables, attachments: Mapping[str, Attachment]) -> Tables:
+def solve_variant(variant: Variant) -> Tables:
     """Its entry in results.json, less `values`. What goes wrong is recorded, not raised."""
-    with tempfile.TemporaryDirectory(prefix="yamada-") as folder:
+    try:
+        results, _ = solve(_prepared(*variant), lambda *_: None, {})
+        summary = results_json(results)
+    except Exception as error:
+        return {"error": describe(error)}
+    own = {key: value for key, value in summary.items() if key not in ("format", "sweep")}
+    return {"error": "\n".join(results.errors) or None, **own}
+
+
+def _prepared(written: Tables, attachments: Mapping[str, Attachment]) -> Study:
+    """The files are on disk only while they are read, so that a killed worker leaves none behind."""
+    with ExitStack() as stack:
 
         def unpack(name: str) -> Path:
             if name not in attachments:
                 raise missing(name)
-            path = Path(tempfile.mkdtemp(dir=folder), attachments[name].name)
+            folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="yamada-"))
+            path = Path(folder, attachments[name].name)
             path.write_bytes(attachments[name].content)
             return path
 
-        try:
-            results, _ = solve(prepare(written, unpack, Notices()), lambda *_: None, {})
-            summary = results_json(results)
-        except Exception as error:
-            return {"error": describe(error)}
-    own = {key: value for key, value in summary.items() if key not in ("format", "sweep")}
-    return {"error": "\n".join(results.errors) or None, **own}
+        return prepare(written, unpack, Notices())
 
 
 def serve() -> None:
@@ -41,9 +49,5 @@ def serve() -> None:
     with os.fdopen(0, "rb") as variants, os.fdopen(os.dup(1), "wb") as answers:
         os.dup2(2, 1)
         while variants.peek(1):
-            pickle.dump(solve_variant(*pickle.load(variants)), answers)
+            pickle.dump(solve_variant(pickle.load(variants)), answers)
             answers.flush()
-
-
-if __name__ == "__main__":
-    serve()

@@ -23,6 +23,7 @@ _NAME_COLUMNS = (
     *("name", "loadname", "loadcase", "outputcase", "loadcombination", "combination", "combo"),
     *("case", "lc", "co", "load", "lastfall", "lf", "label", "id"),
 )
+_SUM = re.compile(r"(grand )?(totals?|sum|summe|gesamt|[Σ∑]):?", re.IGNORECASE)
 _NOT_FORCES = re.compile(
     r"[xyzs]|n[or]|.*(id|no|num|number|index|row|case|comb.*|lc|member|element|elem|node|joint|bar|beam|frame"
     r"|station|location|position|distance|length|step|factor|storey|story|level)"
@@ -60,7 +61,7 @@ def read_loads(
         others = [column for column in range(len(body.headings)) if column not in used]
         named_by = find_column(name, body.headings) if name else _name_column(body, others)
         extras = _extras(body, [column for column in others if column != named_by], set_aside)
-    return [
+    loads = [
         Load(
             (named_by is not None and _as_text(row[named_by])) or f"row {number}",
             **{force: column[index] for force, column in values.items()},
@@ -68,6 +69,11 @@ def read_loads(
         )
         for index, (number, row) in enumerate(body.rows.items())
     ]
+    if _SUM.fullmatch(loads[-1].name):
+        warn(
+            f'{file.name}: the last row, "{loads[-1].name}", is checked as a load. If it is a sum, remove it.'
+        )
+    return loads
 
 
 def _checked_options(

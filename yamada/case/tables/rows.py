@@ -62,7 +62,7 @@ def read_body(grid: Grid, file: str) -> Body:
 
 
 def _is_rule(row: Row) -> bool:
-    return all(isinstance(cell, str) and re.fullmatch(r"|[-=_:+ ]{3,}", cell) for cell in row)
+    return all(isinstance(cell, str) and re.fullmatch(r"[-–=_:+ ]*|\[-\]", cell) for cell in row)
 
 
 def _refuse_cut_row(number: int, row: Row, headings: list[Heading], grid: Grid) -> None:

@@ -77,7 +77,9 @@ def _check(name: str, check: CheckResult) -> Iterator[str]:
     verdict = ", ".join(verdicts) or "none beyond capacity"
     yield f'Check "{name}": {total:,} load{"s" * (total != 1)}, {verdict}'
     if math.isfinite(check.lower[at]):
-        yield f'  "{check.loads[at].name}" governs, with utilisation {check.utilisation[at]:.4g}'
+        governing = check.loads[at].name
+        which = f" (load {at + 1:,})" if sum(load.name == governing for load in check.loads) > 1 else ""
+        yield f'  "{governing}"{which} governs, with utilisation {check.utilisation[at]:.4g}'
         yield "  " + _factors(check.first_yield[at], check.lower[at], check.upper[at])
 
 

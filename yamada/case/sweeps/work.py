@@ -1,0 +1,23 @@
+"""What a sweep hands to whatever solves it: this process, others, or a cluster."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+from yamada.case.readers import Tables
+from yamada.case.source import Attachment
+
+Variant = tuple[Tables, Mapping[str, Attachment]]
+Outcomes = Iterator[tuple[str, Tables]]
+"""Each variant's key and entry, in the order in which they finish."""
+
+
+@dataclass(frozen=True)
+class Work:
+    keys: list[str]
+    variant: Callable[[str], Variant]
+    keep: Callable[[str, Tables], None]
+
+    def finished(self, key: str, entry: Tables) -> tuple[str, Tables]:
+        """Call it as soon as a variant is solved, so that an interruption cannot lose it."""
+        self.keep(key, entry)
+        return key, entry
