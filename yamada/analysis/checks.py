@@ -6,7 +6,7 @@ from operator import attrgetter
 import numpy as np
 
 from yamada.analysis.limits.collapse import collapse
-from yamada.analysis.limits.request import checked_tolerance, search_for, warn_if_wider
+from yamada.analysis.limits.request import capped, checked_tolerance, search_for, warn_if_wider
 from yamada.analysis.limits.table import Table
 from yamada.analysis.results import CheckResult, Load, Progress
 from yamada.analysis.section import Section
@@ -39,7 +39,7 @@ def check(
     loaded, state = forces.any(axis=1), None
     if loaded.any():
         distinct, row = np.unique(forces[loaded], axis=0, return_inverse=True)
-        table = Table(search_for(section, distinct[:, 4:].any()), distinct, tolerance)
+        table = Table(search_for(section, bool(distinct[:, 4:].any())), distinct, tolerance)
         if tighten_all or len(distinct) <= FEW_LOADS:
             table.tighten_all(report)
         else:
@@ -47,8 +47,7 @@ def check(
         fields = table.governing_state()
         state = None if fields is None else collapse(table.search, fields)
         warn_if_wider(table.gaps(table.finished).max(), tolerance)
-        # An elastic state is a lower bound, so only the error of its mesh can carry it past the upper one.
-        first_yield[loaded] = np.minimum(section.first_yield(distinct)[0], table.upper)[row]
+        first_yield[loaded] = capped(section.first_yield(distinct)[0], table.upper)[row]
         lower[loaded], upper[loaded] = table.lower[row], table.upper[row]
     report(1.0)
     return CheckResult(section, loads, first_yield, lower, upper, 1 / lower, int(np.argmin(lower)), state)

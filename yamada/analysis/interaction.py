@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from yamada.analysis.limits.hulls import hull
-from yamada.analysis.limits.request import checked_tolerance, search_for, warn_if_wider
+from yamada.analysis.limits.hulls import highest, hull
+from yamada.analysis.limits.request import capped, checked_tolerance, search_for, warn_if_wider
 from yamada.analysis.limits.sandwich import sandwich
 from yamada.analysis.limits.search import FREE, Bracket, Fixed, Search
 from yamada.analysis.results import Interaction, Progress
@@ -34,7 +34,7 @@ def interaction(
     """
     forces = _checked(section, axes, fixed, tolerance)
     numbers = [FORCES.index(axis) for axis in axes]
-    search = search_for(section, max(numbers) >= 4 or forces[4:].any())
+    search = search_for(section, max(numbers) >= 4 or bool(forces[4:].any()))
     done = 0.0
 
     def onward(share: float) -> None:
@@ -58,7 +58,7 @@ def validate_interaction(
     """The input checks of `interaction`, which include that the section can carry the fixed forces."""
     forces = _checked(section, axes, fixed, tolerance)
     if forces.any():
-        _carried(section, search_for(section, forces[4:].any()), forces)
+        _carried(section, search_for(section, bool(forces[4:].any())), forces)
 
 
 def _checked(
@@ -114,20 +114,21 @@ def _first_yield(section: Section, axes: list[int], fixed: Array, upper: Array) 
     def along(rays: Array) -> Array:
         loads = np.zeros((len(rays), 6))
         loads[:, axes] = rays * scale
-        factors = section.first_yield(loads, fixed if fixed.any() else None)[0]
-        # An elastic state is a lower bound, so only the error of its mesh can carry it past the upper one.
-        return np.minimum(factors, 1 / (rays @ ceiling.T).max(axis=1))
+        return section.first_yield(loads, fixed if fixed.any() else None)[0]
 
     rays = np.concatenate([np.eye(len(axes)), -np.eye(len(axes))])
     factors = along(rays)
     if not (factors > 1e-9).all():
         return np.empty((0, len(axes)))
-    points, tried = rays * factors[:, None], set()
+    points, tried = rays * factors[:, None], set[tuple[float, ...]]()
     while True:
         middles = {tuple(np.round(ray, 12)): ray for ray in hull(points).faces.mean(axis=1)}
         rays = np.array([ray for key, ray in middles.items() if key not in tried])
         if not len(rays):
-            return hull(points).corners * scale
+            return (
+                hull(points * capped(np.ones(len(points)), 1 / highest(points, ceiling))[:, None]).corners
+                * scale
+            )
         tried.update(middles)
         factors = along(rays)
         points = np.concatenate(

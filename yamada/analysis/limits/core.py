@@ -88,3 +88,17 @@ class Core:
         free = np.ones(labels.max() + 1, dtype=bool)
         free[labels[leftmost]] = False
         return np.where(free, np.cumsum(free) - 1, -1)[labels[self.numbers]]
+
+    @cached_property
+    def cubic_unknowns(self) -> Indices:
+        """[cell, 4], after `unknowns`: one for each inner side, and one within the cell."""
+        sides = np.arange(len(self.twins))
+        numbers = self.unknowns.max() + np.cumsum(self.twins > sides)
+        on_sides = np.where(self.twins < 0, -1, numbers[np.minimum(sides, self.twins)]).reshape(-1, 3)
+        return np.column_stack([on_sides, numbers[-1] + 1 + np.arange(len(on_sides))])
+
+    @cached_property
+    def cubic_signs(self) -> Array:
+        """[cell, 4]: a side's cubic is odd, and the two cells that share it run along it opposite ways."""
+        signs = np.where(self.twins > np.arange(len(self.twins)), 1.0, -1.0).reshape(-1, 3)
+        return np.column_stack([signs, np.ones(len(signs))])

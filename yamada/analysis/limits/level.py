@@ -51,10 +51,13 @@ class Level:
         elements, dissipation = self.core.elements[static.cells], mechanism.dissipation
         gaps = np.maximum(dissipation - np.bincount(elements, work), 0.0)
         # A bottleneck that holds the stresses back where the mechanism is rigid shows no gap of its own.
-        unexplained = np.maximum(
-            np.bincount(elements, field.resistance) - C[0] * dissipation / dissipation.sum(), 0.0
-        )
-        return gaps + C[1] * gaps.sum() * unexplained
+        unexplained = np.bincount(elements, field.resistance) - 2 * dissipation / dissipation.sum()
+        strays = np.bincount(self.core.elements, static.stray_losses(field)) * dissipation.sum()
+        return gaps + 2 * gaps.sum() * np.maximum(unexplained, 0.0) + 3 * strays
 
-
-C = [2, 2]
+    def usage(self, field: StressField) -> Array:
+        """[element]: the greatest share of yield that the stress field uses in each."""
+        cells = self.static(field.with_shear).cells
+        usage = np.zeros(self.elements)
+        np.maximum.at(usage, self.core.elements[cells], field.usage)
+        return usage

@@ -21,11 +21,14 @@ class StressField:
 
     load_factor: float
     fixed_factor: float
+    forces: Array
     with_shear: bool
     stress: Array
     """[(σz/fy, τzx/k, τyz/k), point]"""
     function: Array
     """[cell, node]: the stress function."""
+    usage: Array
+    """[cell]: the greatest share of yield in each."""
     resistance: Array
     """[cell]: the share of the load factor that each cell's strength accounts for."""
 
@@ -75,7 +78,7 @@ class Static:
         self._rigid = rigid_strains(self.arms.reshape(-1, 2), self.shear_scale)
         self._axial = self._rigid[:3, 0]
         self._flow = np.zeros((2, 2, len(self.weights)))
-        self._margin, self._stray_torque = np.zeros((2, len(self.weights))), np.zeros(2)
+        self._margin, self._stray_torque = np.zeros((2, len(self.weights))), np.zeros((len(core.fy), 2))
         if with_shear:
             flow = shear_flow(core)
             stress = (flow.stress / core.k[:, None, None, None]).reshape(-1, 2, 2)
@@ -86,10 +89,15 @@ class Static:
 
     @cached_property
     def _function(self) -> Field:
+        """The stress function. Its degree is one above that of the stresses."""
         core, caps = self.core, len(self.cells) - len(self.core.fy)
-        gradients = core.triangles.gradients(control_points(self._degree))
+        gradients, unknowns = core.triangles.gradients(control_points(self._degree)), core.unknowns
+        if self._degree == 2:
+            cubic = core.triangles.cubic_gradients() * core.cubic_signs[:, None, None]
+            gradients = np.concatenate([gradients, cubic], axis=-1)
+            unknowns = np.hstack([unknowns, core.cubic_unknowns])
         curls = gradients[:, :, ::-1] * np.array([[1.0], [-1.0]]) / core.k[:, None, None, None]
-        unknowns = np.concatenate([core.unknowns, np.full((caps, 6), -1)])
+        unknowns = np.pad(unknowns, ((0, caps), (0, 0)), constant_values=-1)
         return Field(unknowns, np.concatenate([curls, np.zeros((caps, *curls.shape[1:]))]))
 
     @cached_property
@@ -104,11 +112,24 @@ class Static:
         function = self._function.solve(self._torque)
         return function / (self._torque @ function)
 
+    @cached_property
+    def _twist_usage(self) -> Array:
+        """[point]: the share of yield that `_unit_twist` uses."""
+        twist = self._function.shear(self._unit_twist)
+        return np.sqrt(dot(twist, twist))
+
+    def stray_losses(self, field: StressField) -> Array:
+        """[cell]: about the share of the load factor that is given up for each one's stray torque."""
+        if not field.with_shear:
+            return np.zeros(len(self.core.fy))
+        worst = self._twist_usage.reshape(-1, self.points)[np.argmax(field.usage)].max()
+        return worst * self._stray_torque @ abs(field.forces[4:])
+
     def greatest(
         self, load: Array, fixed: Array, most: float, accuracy: float, balance: float, rate: Array | None
     ) -> StressField | None:
         """The field with the greatest factor on `load`, to a relative `accuracy`. No factor is above `most`."""
-        sheared = load[3:].any() or fixed[3:].any()
+        sheared = bool(load[3:].any() or fixed[3:].any())
         if sheared and not self._function.size:
             return None
         equations = self._equations(load, fixed, sheared)
@@ -119,14 +140,18 @@ class Static:
             return None
         function = last.unknowns[: equations.field.size] if sheared else None
         factor, share = float(last.unknowns[-1]), 1 - last.imbalance
-        stress, nodal, usage = self.balanced(share * fixed + factor * load, last.stress[0], function)
+        forces = share * fixed + factor * load
+        stress, nodal, usages = self.balanced(forces, last.stress[0], function)
+        usage = float(usages.max())
         resistance = (self.weights * np.sqrt(dot(last.rate, last.rate))).reshape(-1, self.points).sum(axis=1)
         return StressField(
             factor / usage,
             share / usage,
+            forces / usage,
             self._degree == 2,
             stress / usage,
             nodal / usage,
+            usages / usage,
             resistance / resistance.sum(),
         )
 
@@ -150,20 +175,20 @@ class Static:
         """N, Mx, My, and the torque that is left for the stress function."""
         return np.append(forces[:3], forces[3] - self._flow_torque @ forces[4:])
 
-    def balanced(self, forces: Array, sigma: Array, function: Array | None) -> tuple[Array, Array, float]:
+    def balanced(self, forces: Array, sigma: Array, function: Array | None) -> tuple[Array, Array, Array]:
         """Any σz/fy [point] and stress function [unknown], brought into equilibrium with `forces`.
 
-        Returns the stresses and the function as in StressField, and the most of yield that they use anywhere.
+        Returns the stresses, the function and the usage as in StressField, but they may be beyond yield.
         """
         wanted, weighted = self._without_flow(forces), self._axial * self.weights
         stress = np.zeros((3, len(sigma)))
         missing = np.linalg.solve(weighted @ self._axial.T, wanted[:3] - weighted @ sigma)
         stress[0] = sigma + missing @ self._axial
-        nodal, stray = np.zeros((len(self.cells), 6)), 0.0
+        nodal, stray = np.zeros((len(self.cells), 6)), np.zeros(len(sigma))
         if function is not None:
             function = function + (wanted[3] - self._torque @ function) * self._unit_twist
             stress[1:] = self._function.shear(function) + np.tensordot(forces[4:], self._flow, 1)
-            nodal, twist = self._function.nodal(function), self._function.shear(self._unit_twist)
-            stray = self._stray_torque @ abs(forces[4:]) * np.sqrt(dot(twist, twist))
-        usage = np.max(np.sqrt(dot(stress, stress)) + abs(forces[4:]) @ self._margin + stray)
-        return stress, nodal, float(usage)
+            nodal = self._function.nodal(function)
+            stray = self._stray_torque.sum(axis=0) @ abs(forces[4:]) * self._twist_usage
+        usage = np.sqrt(dot(stress, stress)) + abs(forces[4:]) @ self._margin + stray
+        return stress, nodal, usage.reshape(-1, self.points).max(axis=1)

@@ -1,4 +1,4 @@
-"""The linear system of an interior-point step: one quadratic field, and a border of a few numbers.
+"""The linear system of an interior-point step: one field, and a border of a few numbers.
 
 Arrays over points have the component first, [component, point], because whole rows are what numpy is quick at.
 """
@@ -56,7 +56,7 @@ def _system(unknowns: Indices) -> SparseSystem:
 
 
 class Field:
-    """A quadratic field whose unknowns give the two shear components at each point, by `slopes`.
+    """A polynomial field whose unknowns give the two shear components at each point, by `slopes`.
 
     `slopes` is [cell, point, 2, node], and `unknowns` [cell, node] is -1 where the field is held at zero.
     """
@@ -98,7 +98,7 @@ class Field:
             [law.shear + law.gain * x * x, across, across, law.shear + law.gain * y * y], axis=1
         )
         flux = moduli.reshape(cells, points, 2, 2) @ self._slopes
-        slopes = self._slopes.reshape(cells, -1, 6)
+        slopes = self._slopes.reshape(cells, 2 * points, -1)
         self._system.factorise(slopes.transpose(0, 2, 1) @ flux.reshape(slopes.shape))
 
     def solve(self, loads: Array) -> Array:

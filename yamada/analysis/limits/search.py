@@ -75,6 +75,15 @@ class Trial:
     most: float
     """An upper bound from an earlier mesh. With none, the mechanism comes first and starts the stresses."""
 
+    @property
+    def with_shear(self) -> bool:
+        return bool(self.load[4:].any() or self.fixed.forces[4:].any())
+
+    @property
+    def cost(self) -> int:
+        """The elements, counted thrice where shear force raises the degree of the stresses."""
+        return self.level.elements * (3 if self.with_shear else 1)
+
     @cached_property
     def mechanism(self) -> Mechanism | None:
         found = self.level.kinematic.least(self.load, self.fixed.forces, self.accuracy)
@@ -82,8 +91,7 @@ class Trial:
 
     @cached_property
     def field(self) -> StressField | None:
-        held, most, guess = self.fixed.forces, self.most, None
-        with_shear = bool(self.load[4:].any() or held[4:].any())
+        held, most, with_shear, guess = self.fixed.forces, self.most, self.with_shear, None
         if np.isinf(most):
             if self.mechanism is None:
                 return None
@@ -104,16 +112,32 @@ class Trial:
     def plane(mechanism: Mechanism) -> Array:
         return mechanism.rates / (mechanism.dissipation.sum() * (1 + ROUNDING))
 
-    def worst_elements(self, excess: float) -> Mask:
-        """Those to split, for a gap that is `excess` times too wide. A split one keeps about a quarter."""
+    @property
+    def gap(self) -> float:
+        return Bracket(self.lower(), self.upper()).gap
+
+    def worst_elements(self, tolerance: float, last_gap: float) -> Mask:
+        """Those to split, after a refinement that started from `last_gap`."""
         if self.mechanism is None or self.field is None:
             return np.ones(self.level.elements, dtype=bool)
         gaps = self.level.local_gaps(self.mechanism, self.field)
-        share = min(0.75, (1 - 0.85 / excess) / 0.8)
+        share = _share_to_split(self.gap, tolerance)
         descending = np.sort(gaps)[::-1]
         last = min(int(np.searchsorted(np.cumsum(descending), share * gaps.sum())), len(gaps) - 1)
         # Elements that tie go together, so that rounding does not choose.
-        return gaps >= descending[last] * (1 - 1e-4)
+        worst = gaps >= descending[last] * (1 - 1e-4)
+        if self.gap > last_gap * (1 - STALL * _share_to_split(last_gap, tolerance)):
+            # Many places are about as weak as the weakest, and only that one shows in the local gap.
+            worst |= self.level.usage(self.field) * (1 + self.gap) > 1 + AIM * tolerance
+        return worst
+
+
+STALL, AIM = 0.25, 0.85
+
+
+def _share_to_split(gap: float, tolerance: float) -> float:
+    """The share of the gap whose elements are split. Each of them keeps about a quarter of its own."""
+    return min(0.75, (1 - 0.85 * tolerance / gap) / 0.8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,7 +190,7 @@ class Search:
         size *= float(np.max(abs(self._to_region @ (load / size))))
         ray, held = load / size, replace(fixed, forces=self._to_region @ fixed.forces)
         accuracy, best = min(max(tolerance / 6, 1e-8), 0.005), known
-        stage, most = self._similar(ray, fixed.forces), np.inf
+        stage, most, last_gap = self._similar(ray, fixed.forces), np.inf, np.inf
 
         def done() -> bool:
             return best.gap <= tolerance or settled(best)
@@ -179,10 +203,10 @@ class Search:
                 best = Bracket(max(best.lower, found.lower / size), min(best.upper, found.upper / size))
                 if done():
                     break
-            if done() or _exhausted(trial.level.elements, best.gap, tolerance):
+            if done() or _exhausted(trial.cost, best.gap, tolerance):
                 break
-            excess = Bracket(trial.lower(), trial.upper()).gap / tolerance
-            stage, most = _Stage(stage.region.refined(trial.worst_elements(excess)), stage), trial.upper()
+            stage = _Stage(stage.region.refined(trial.worst_elements(tolerance, last_gap)), stage)
+            most, last_gap = trial.upper(), trial.gap
         if not done() and np.isinf(best.gap):
             raise AnalysisError(
                 "the capacity could not be bracketed. Look for walls or gaps of almost no thickness."
@@ -193,13 +217,13 @@ class Search:
         return best
 
     def _lower(self, trial: Trial, ray: Array, fixed: Fixed) -> Bracket:
-        self.effort += trial.level.elements
+        self.effort += trial.cost
         if trial.lower() > 0:
             self.carried.append(fixed.forces + trial.lower() * ray)
         return Bracket(lower=trial.lower())
 
     def _upper(self, trial: Trial, ray: Array, fixed: Fixed) -> Bracket:
-        self.effort += trial.level.elements
+        self.effort += trial.cost
         if trial.mechanism is not None:
             self.planes.append(trial.plane(trial.mechanism) @ self._to_region)
         return Bracket(upper=trial.upper())

@@ -23,7 +23,7 @@ class ShearFlow:
     margin: Array
     """[cell, 2]: a bound on the further stress that brings in the ∂σz/∂z of slivers and caps."""
     stray_torque: Array
-    """[2]: a bound on the torque of that further stress."""
+    """[cell, 2]: a bound on the torque of that further stress."""
 
 
 def shear_flow(core: Core) -> ShearFlow:
@@ -46,7 +46,7 @@ def shear_flow(core: Core) -> ShearFlow:
     )
     margin[core.wedges] = np.maximum(margin[core.wedges], margin[hosts])
     stress = _balancing_means(core, source.mean(axis=1)) + _balancing_slopes(core, source)
-    return ShearFlow(stress, margin, (triangles.areas * triangles.diameters) @ margin)
+    return ShearFlow(stress, margin, (triangles.areas * triangles.diameters)[:, None] * margin)
 
 
 def _lump(

@@ -33,7 +33,7 @@ class Table:
     def governing(self) -> int:
         return int(np.argmin(self.lower))
 
-    def gaps(self, rows: Indices | Mask | slice = slice(None)) -> Array:
+    def gaps(self, rows: int | Indices | Mask | slice = slice(None)) -> Array:
         with np.errstate(invalid="ignore", divide="ignore"):
             return np.where(
                 self.upper[rows] == self.lower[rows], 0.0, self.upper[rows] / self.lower[rows] - 1
@@ -76,7 +76,7 @@ class Table:
             for row in sample[wide[:4]]:
                 self._infer(np.array([row]))
                 if self.gaps(row) > self.tolerance:
-                    self._solve(row, max(0.6 * self.tolerance, min(rough, self.gaps(row) / 3)))
+                    self._solve(row, max(0.6 * self.tolerance, min(rough, float(self.gaps(row)) / 3)))
             progress(0.3 * solved / _SURVEYED)
             if not len(wide):
                 break
@@ -119,9 +119,9 @@ class Table:
         self.lower[row] = max(self.lower[row], bracket.lower)
         self.upper[row] = min(self.upper[row], bracket.upper)
         self.finished[row] |= tolerance <= self.tolerance and not (settled and settled(bracket))
-        if settled is None and tolerance <= self.tolerance:
-            if keep or self._kept[0] < 0 or self.lower[row] < self.lower[self._kept[0]]:
-                self._kept = (row, self.search.latest)
+        lowest = self._kept[0] < 0 or self.lower[row] < self.lower[self._kept[0]]
+        if settled is None and tolerance <= self.tolerance and (keep or lowest):
+            self._kept = (row, self.search.latest)
 
     def _infer(self, rows: Indices) -> None:
         """Tighten these rows by all that the search has proved."""

@@ -47,6 +47,25 @@ class Triangles:
         middles = 4 * (at * slopes[..., following] + at[..., following] * slopes)
         return np.concatenate([(4 * at - 1) * slopes, middles], axis=-1)
 
+    def cubic_gradients(self) -> Array:
+        """[triangle, control point, xy, 4]: Bernstein's control values of the gradients of the cubics
+        λi λj (λi − λj), one on each side i–j, and of λ0 λ1 λ2.
+        """
+        return np.einsum("txc,pcn->tpxn", self._slopes, _CUBIC_SLOPES)
+
+
+def _cubic_slopes() -> Array:
+    """[control point, area coordinate, cubic]: the cubics' partial derivatives."""
+    slopes = np.zeros((6, 3, 4))
+    for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
+        slopes[[j, 3 + i], i, i] = -1, 1
+        slopes[[i, 3 + i], j, i] = 1, -1
+        slopes[3 + i, k, 3] = 0.5
+    return slopes
+
+
+_CUBIC_SLOPES = _cubic_slopes()
+
 
 def shape_functions(at: Array) -> Array:
     """[..., node] at area coordinates [..., 3]."""
