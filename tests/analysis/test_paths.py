@@ -278,3 +278,15 @@ def test_bad_path_is_refused(stages, options, message):
 def test_solid_model_refuses_tresca():
     with pytest.raises(ym.InputError, match='model = "beam"'):
         ym.trace(rectangle(steel(criterion="tresca")), [Stage(N=1)])
+
+
+def test_thin_channel_is_twisted_far_and_back_in_one_step_each():
+    web, flange = 4, 10
+    channel = ym.Section(ym.shapes.channel(height=300, width=100, web=web, flange=flange), steel())
+    stages = [ym.Stage(theta=sign, times_yield=300, steps=1) for sign in (1, -1)]
+    with pytest.warns(ym.YamadaWarning):
+        path = ym.trace(channel, stages, model="beam")
+    # The sand heaps of the two flanges and of the web between them; the joints add a little.
+    heaps = K * (2 * flange**2 * (100 - flange / 3) + web**2 * (300 - 2 * flange)) / 2
+    assert heaps < path.T[1] < 1.02 * heaps
+    assert path.T[2] == approx(-path.T[1], rel=1e-4)

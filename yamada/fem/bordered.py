@@ -30,6 +30,7 @@ class BorderedSystem:
         self._follow = self._solve_fields(self._coupling)
         self.schur = columns[self._free] - self._coupling.T @ self._follow
         """[free pair, free pair]: the stiffness of the section."""
+        self._compliance = solve_scaled(self.schur, np.eye(len(self.schur)))
 
     def unit_solutions(self) -> Array:
         """[unknown, free pair]: the equilibrium state for a unit of each free strain."""
@@ -39,7 +40,7 @@ class BorderedSystem:
     def solve(self, forces: Array) -> Array:
         """The change of the unknowns under `forces` [unknown]. Strains under strain control stay."""
         fields = self._solve_fields(forces[: self._inner])
-        strains = solve_scaled(self.schur, forces[self._free] - self._coupling.T @ fields)
+        strains = self._compliance @ (forces[self._free] - self._coupling.T @ fields)
         change = np.zeros_like(forces)
         change[: self._inner], change[self._free] = fields - self._follow @ strains, strains
         return change
@@ -55,4 +56,4 @@ class BorderedSystem:
 def solve_scaled(stiffness: Array, forces: Array) -> Array:
     """Solve a small system whose rows have different units."""
     scale = 1 / np.sqrt(np.abs(stiffness.diagonal()))
-    return scale * np.linalg.solve(stiffness * np.outer(scale, scale), scale * forces)
+    return (scale * np.linalg.solve(stiffness * np.outer(scale, scale), (scale * forces.T).T).T).T

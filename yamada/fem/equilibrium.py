@@ -14,12 +14,16 @@ from yamada.materials.state import History, Response
 TOLERANCE = 1e-6
 """On the out-of-balance forces, as a share of those at yield."""
 
-MAX_FACTORISATIONS = 40
+MAX_FACTORISATIONS = 60
 # A factor is kept while each iteration leaves at most this share of the out-of-balance.
 CONTRACTION = 0.6
 # It is kept for the next step if it served this one in so few iterations.
 CHEAP_ITERATIONS = 6
 DISTRUST = 0.5
+# A fresh factor whose step is cut below this length is crawling, and the points are given slack: see _slack.
+CRAWL = 0.1
+FIRST_SLACK = 0.1
+SLACK_DECAY = 0.15
 # This share of the elastic stiffness keeps a fully plastic section's matrix regular. It steers the
 # iterations and is not in the answer.
 STIFFENING = 1e-8
@@ -106,13 +110,19 @@ class Solver:
         stale = self._reusable_for is None or bool((self._reusable_for != goal.free).any())
         self._reusable_for = None
         secants: list[tuple[Array, Array]] = []
+        crawling, slack = False, np.zeros_like(self._kinematics.weights)
         while not error <= TOLERANCE:
             if stale:
                 if factorisations == MAX_FACTORISATIONS:
                     raise NoEquilibrium(runaway=False)
-                self._factorise(state, last, goal)
+                tangent = self._factorise(state, last, slack, goal)
                 secants, factorisations, uses = [], factorisations + 1, 0
-            moved = self._line_search(state, self._direction(residual, secants), residual, history, goal)
+            direction = self._direction(residual, secants)
+            moved, length = self._line_search(state, direction, residual, history, goal)
+            if crawling:
+                slack = self._slack(slack, state, tangent, direction)
+            elif stale and length < CRAWL:
+                crawling, slack = True, slack + FIRST_SLACK
             if not np.abs(moved.strain - start).max() <= runaway:
                 raise NoEquilibrium(runaway=True)
             left = self._residual(moved, goal)
@@ -120,22 +130,34 @@ class Solver:
             if step @ relief > 0:
                 secants.append((step, relief))
             # With no fields there is nothing to save, and BFGS would not suit an unsymmetric matrix.
-            stale = not self._error(left) <= CONTRACTION * error or not self._kinematics.fields
+            stale = crawling or not self._error(left) <= CONTRACTION * error or not self._kinematics.fields
             last, state, residual, error, uses = state, moved, left, self._error(left), uses + 1
         if not stale and uses <= CHEAP_ITERATIONS:
             self._reusable_for = goal.free
         return state
 
-    def _factorise(self, state: State, previous: State, goal: Goal) -> None:
+    def _factorise(self, state: State, previous: State, slack: Array, goal: Goal) -> Array:
         # Where the stress still swings round the yield surface, the consistent tangent is soft in the wrong
         # direction and Newton's method crawls. The distrust vanishes as the iterations converge.
         swing = self._mixture.over_yield(state.response.stress - previous.response.stress)
-        tangent = state.response.tangent(np.maximum(1 - DISTRUST * swing, 0))
+        tangent = state.response.tangent(np.maximum(1 - np.maximum(DISTRUST * swing, slack), 0))
         np.einsum("epii->epi", tangent)[:] += self._stiffening
         try:
             self._system.factorise(tangent, goal.free)
         except NotPositiveDefinite:
             raise NoEquilibrium(runaway=False) from None
+        return tangent
+
+    def _slack(self, slack: Array, state: State, tangent: Array, direction: Array) -> Array:
+        """[element, point]: how far inside the yield surface the full step would put the stress.
+
+        A point keeps that share of its stiffness along the flow, as in a primal-dual method. Without it, each
+        point that must unload from deep in the plastic range stops the line search in turn.
+        """
+        stress, product = state.response.stress, self._mixture.yield_product
+        change = np.einsum("epij,epj->epi", tangent, self._kinematics.strain(direction))
+        inward = -product(change, stress) / np.maximum(product(stress, stress), 0.5)
+        return np.clip(inward, SLACK_DECAY * slack, 1)
 
     def _residual(self, state: State, goal: Goal) -> Array:
         residual = -state.internal
@@ -158,7 +180,7 @@ class Solver:
 
     def _line_search(
         self, state: State, direction: Array, residual: Array, history: History, goal: Goal
-    ) -> State:
+    ) -> tuple[State, float]:
         """Go along `direction`, but not far past where the energy, which is convex, is least."""
         initial = float(direction @ residual)
         short, short_slope, long, long_slope = 0.0, initial, 1.0, 0.0
@@ -175,4 +197,4 @@ class Solver:
             # The slope can be nearly a step function, on which the secant alone creeps.
             share = min(max(short_slope / (short_slope - long_slope), 0.05), 0.9) if attempt < 2 else 0.5
             length = short + share * (long - short) if short or attempt < 2 else long / 10
-        return moved
+        return moved, length

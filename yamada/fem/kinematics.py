@@ -69,13 +69,12 @@ class Kinematics:
 
     def strain(self, unknowns: Array) -> Array:
         """[element, point, component]"""
-        return np.moveaxis((self._to_strain @ unknowns).reshape(-1, *self.weights.shape), 0, -1)
+        return (self._to_strain @ unknowns).reshape(-1, *self.weights.shape).transpose(1, 2, 0)
 
     def internal_forces(self, stress: Array) -> Array:
         """[unknown, ...] from [element, point, component, ...]. The border's are the section's forces."""
-        return self._to_forces @ np.moveaxis(stress, 2, 0).reshape(
-            self._to_strain.shape[0], *stress.shape[3:]
-        )
+        by_component = stress.transpose(2, 0, 1, *range(3, stress.ndim))
+        return self._to_forces @ by_component.reshape(self._to_strain.shape[0], *stress.shape[3:])
 
     @cached_property
     def _to_strain(self) -> csr_array:

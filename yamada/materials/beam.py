@@ -20,11 +20,8 @@ def yield_form(material: Material) -> Array:
 
 
 def respond(material: Material, strain: Array, history: History) -> Response:
-    law, stiffness, form = (
-        hardening_of(material),
-        elasticity(material).diagonal(),
-        yield_form(material).diagonal(),
-    )
+    law = hardening_of(material)
+    stiffness, form = elasticity(material).diagonal(), yield_form(material).diagonal()
     trial = (strain - history.rest_strain) * stiffness
     relative = trial - history.back_stress if law.back_modulus else trial
     parts = [relative[..., 0] ** 2, form[1] * (relative[..., 1] ** 2 + relative[..., 2] ** 2)]

@@ -65,8 +65,12 @@ class Mixture:
 
     def over_yield(self, stress: Array) -> Array:
         """[element, point]: the equivalent stress over fy."""
+        return np.sqrt(np.abs(self.yield_product(stress, stress)))
+
+    def yield_product(self, left: Array, right: Array) -> Array:
+        """[element, point]: the inner product of two stresses in which the yield surface is the unit sphere."""
         forms = np.array([self.space.yield_form(material) / material.fy**2 for material in self.materials])
-        return np.sqrt(np.abs(np.einsum("epc,epc->ep", stress @ forms[self.material_index], stress)))
+        return np.einsum("epc,epc->ep", left @ forms[self.material_index], right)
 
     def _joined(self, arrays: list[Array]) -> Array:
         whole = np.empty((len(self.material_index), *arrays[0].shape[1:]))

@@ -27,26 +27,34 @@ def plastic_multiplier(
         return np.zeros_like(flow), flow, slope
 
     excess *= flowing
-    low, high = np.zeros_like(flow), excess * ((1 + 1e-9) / min(moduli))
+    resting = 1.0 - flowing
     weighted = _total([modulus * part for modulus, part in zip(moduli, parts, strict=True)])
-    increment = excess * squared / (slope * squared + weighted + ~flowing)
+    increment = excess * squared / (slope * squared + weighted + resting)
+    low: Array | float = 0.0
+    high = excess * ((1 + 1e-9) / min(moduli))
     for iteration in range(MAX_ITERATIONS):
         flow, slope = law.flow_stress(plastic_strain + increment)
         relaxed = [flow + modulus * increment for modulus in moduli]
-        shares = [part / stress**2 for part, stress in zip(parts, relaxed, strict=True)]
+        shares = [part / (stress * stress) for part, stress in zip(parts, relaxed, strict=True)]
         total = _total(shares)
-        misfit = (np.sqrt(total) - 1) * flowing
-        if not np.abs(misfit).max() > TOLERANCE:
+        misfit = np.where(flowing, np.sqrt(total) - 1, 0.0)
+        worst = max(misfit.max(), -misfit.min())
+        if not worst > TOLERANCE:
             break
         # Newton's method on 1/√Σ, which is nearly linear in Δp.
         rate = _total([s * (slope + a) / m for s, a, m in zip(shares, moduli, relaxed, strict=True)])
-        newton = increment + total * misfit / (rate + ~flowing)
+        newton = increment + total * misfit / (rate + resting)
         # The kinks of a tabulated curve can throw Newton's method into a cycle.
         if iteration >= PLAIN_ITERATIONS:
             low, high = np.where(misfit > 0, increment, low), np.where(misfit < 0, increment, high)
             settled = np.abs(misfit) <= TOLERANCE
             newton = np.where(settled | ((newton > low) & (newton < high)), newton, (low + high) / 2)
         increment = np.maximum(newton, 0)
+        if iteration < PLAIN_ITERATIONS and worst * worst <= TOLERANCE:
+            # Away from a kink the misfit squares, so this correction needs no check.
+            flow, new_slope = law.flow_stress(plastic_strain + increment)
+            if np.array_equal(new_slope, slope):
+                break
     return increment, flow, slope
 
 
