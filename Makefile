@@ -32,6 +32,7 @@ check-install: setup
 	sh scripts/check-install
 
 bench: setup-tests .venv/bench.stamp
+	@$(BIN)/python -m compileall -q yamada
 	@$(SYSTEM) $(BENCH_PACKAGES)
 	@for name in $(BENCHMARKS); do \
 		echo "== $$name"; \
@@ -40,7 +41,7 @@ bench: setup-tests .venv/bench.stamp
 	done
 
 figures: setup
-	$(BIN)/python scripts/paper_figures.py
+	@for script in scripts/paper_figures.py scripts/draw_*.py; do echo $$script; $(BIN)/python $$script || exit 1; done
 
 constraints: $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --upgrade --no-header --no-annotate --python $(BIN)/python \

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from yamada.analysis.models import MODELS, build_model
-from yamada.analysis.models.midline import check_midline
 from yamada.analysis.recording import Recorder
 from yamada.analysis.results import FieldStore, PathResult, Progress
 from yamada.analysis.section import Section
@@ -82,6 +81,8 @@ def validate_path(section: Section, stages: Sequence[Stage], model: str = "solid
     if model == "solid" and any(material.criterion != "mises" for material in section.materials.values()):
         raise InputError('the solid model has von Mises yield only. For Tresca, set model = "beam".')
     if model == "midline":
+        from yamada.analysis.models.midline import check_midline
+
         check_midline(section, stages)
     for number, stage in enumerate(stages, 1):
         for name in sorted({"Vx", "Vy"} & stage.named.keys()):

@@ -24,9 +24,8 @@ from yamada.units import DEFAULT_UNITS, FORCE, MOMENT, STRESS, Units
 class Section:
     """An outline or a mesh, and one material or several by name.
 
-    `elements` (about so many) or `size` overrides the default mesh, or meshes a given one anew.
-    `residual` names a pattern of
-    residual stress, or is a function of x and y that gives σz. `units` only labels results.
+    `elements` (about so many) or `size` overrides the default mesh, or meshes a given one anew. `residual`
+    names a pattern of residual stress, or is a function of x and y that gives σz. `units` only labels results.
     """
 
     geometry: Outline | Mesh

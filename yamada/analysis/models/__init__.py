@@ -1,7 +1,6 @@
 """The models that a path can be traced in."""
 
 from yamada.analysis.models.continuum import ContinuumModel
-from yamada.analysis.models.midline import MidlineModel
 from yamada.analysis.models.model import Model
 from yamada.analysis.section import Section
 
@@ -9,4 +8,9 @@ MODELS = ("solid", "beam", "midline")
 
 
 def build_model(section: Section, name: str) -> Model:
-    return MidlineModel(section) if name == "midline" else ContinuumModel(section, solid=name == "solid")
+    if name != "midline":
+        return ContinuumModel(section, solid=name == "solid")
+    # Its parts of scipy take longer to load than a small path takes to solve.
+    from yamada.analysis.models.midline import MidlineModel
+
+    return MidlineModel(section)
