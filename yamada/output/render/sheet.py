@@ -98,7 +98,7 @@ class Layout(NamedTuple):
             return cls(main.inset(10, 0, 0, 10), None, legend, lower)
         # The flat view takes the section's proportions, as far as they leave both views a useful size.
         aspect, tallest = float(np.divide(*subject.flat_framing.half_sizes[:2])), main.height - 66
-        width = round(min(max(aspect * tallest, 0.3 * main.width), 0.5 * main.width))
+        width = round(min(max(aspect * tallest, 0.3 * main.width), 0.46 * main.width))
         spare = round((tallest - min(max(width / aspect, 0.55 * width), tallest)) / 2)
         flat = main.inset(main.width - width, 10 + spare, 0, 56 + spare)
         return cls(main.inset(10, 0, width + 76, 30), flat, legend, lower)

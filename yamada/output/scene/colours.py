@@ -74,8 +74,8 @@ class Legend:
         if self.colour_map is None:
             colours = np.where(across[:, None] > 0.5, rgb(self.second), rgb(YIELDING))
         else:
-            # A plastic section sits at the ends of a signed scale, whose darkest shades would hide its shape.
-            trim = 0.1 if self.low < 0 else 0.0
+            # A plastic section sits at the ends of a scale, whose extreme shades would hide its shape.
+            trim = 0.0 if self.colour_map == "viridis" else 0.1
             colours = colormaps[self.colour_map](trim + (1 - 2 * trim) * across, bytes=True)[:, :3]
         elastic = np.broadcast_to(rgb(ELASTIC), colours.shape) if self.plastic else colours
         return np.stack([elastic, colours])
@@ -112,4 +112,6 @@ def scale(field: Field, largest: float, unit: str, keys: tuple[Key, ...]) -> Leg
     """The legend of a field whose magnitude is never above `largest`."""
     if field.signed:
         return Legend(field.meaning, keys, "RdBu_r", -largest, largest, unit)
-    return Legend(field.meaning, keys, "viridis", 0.0, largest, unit, field.plastic)
+    return Legend(
+        field.meaning, keys, "magma_r" if field.plastic else "viridis", 0.0, largest, unit, field.plastic
+    )

@@ -62,8 +62,9 @@ class PathSubject(SectionSubject):
         parts = [f"Step {step} of {self.steps - 1}" + ("" if path.complete else " (the path did not finish)")]
         for name in moving_forces(path)[:3]:
             series = getattr(path, name)
-            value = series[step] if abs(series[step]) > _ROUND_OFF * np.abs(series).max() else 0.0
-            parts.append(f"{name} = {self.units.text(value, DIMENSIONS[name])}".replace("= -", "= −"))
+            zero = abs(series[step]) <= _ROUND_OFF * np.abs(series).max()
+            value = "0" if zero else self.units.text(series[step], DIMENSIONS[name])
+            parts.append(f"{name} = {value}".replace("= -", "= −"))
         return BETWEEN.join([*parts, yielded_text(path, step)])
 
     def _new_legend(self, field: str) -> Legend:

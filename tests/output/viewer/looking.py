@@ -1,0 +1,99 @@
+"""What the viewer's tests share: a bar whose answers are known, and ways to read a picture."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from playwright.sync_api import sync_playwright
+
+import yamada as ym
+from yamada.output.scene.colours import ELASTIC, UNLOADED, YIELDING, rgb
+
+E, FY, WIDTH, HEIGHT = 210e3, 250.0, 20.0, 30.0
+STEEL = ym.Material(E=E, nu=0.3, fy=FY)
+MARKUP = """</script></title><img src=x onerror="window.ran=1"> {{ 7*7 }} $\\frac{$ & 'a'"""
+PATIENCE = 180
+"""Seconds. Only a failing test waits this long."""
+
+
+def states(picture):
+    """The shares of a flat view's section that are elastic, yielding and unloaded."""
+    pixels = np.asarray(picture)[..., :3].astype(int)
+    counts = [(np.abs(pixels - rgb(one)).max(axis=-1) <= 8).sum() for one in (ELASTIC, YIELDING, UNLOADED)]
+    return np.array(counts) / max(sum(counts), 1)
+
+
+def bent(times_yield):
+    """The states of a rectangle in bending, whose elastic core is 1/k of its depth at k times first yield."""
+    return pytest.approx([1 / times_yield, 1 - 1 / times_yield, 0], abs=0.02)
+
+
+def changed(one, other):
+    """The share of the pixels that plainly differ."""
+    return (np.abs(np.asarray(one).astype(int) - np.asarray(other)).max(axis=-1) > 40).mean()
+
+
+def inked(picture):
+    return changed(np.asarray(picture)[..., :3], 255)
+
+
+def crop(picture, box, scale=1.0):
+    x, y, width, height = (round(scale * side) for side in box)
+    return np.asarray(picture)[y : y + height, x : x + width]
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "the condition never held"
+        time.sleep(0.1)
+    return found
+
+
+def program(name):
+    return shutil.which(name) or pytest.skip(f"{name} is not on PATH; `make test` installs it")
+
+
+@contextmanager
+def chromium():
+    flags = ["--disable-quic", "--disable-background-networking", "--enable-unsafe-swiftshader"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program("chromium"), args=flags)
+
+
+@contextmanager
+def viewing(*arguments, **settings):
+    """`yamada view` in a process of its own, with no screen unless `settings` names one."""
+    environment = {name: value for name, value in os.environ.items() if not name.endswith("DISPLAY")}
+    with subprocess.Popen(
+        [sys.executable, "-m", "yamada", "view", *map(str, arguments)],
+        env=environment | {"BROWSER": "true"} | settings,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A test run in the background has inherited deafness to Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def address_of(process):
+    line = process.stdout.readline()
+    assert line.startswith("The viewer is at "), line + process.stderr.read()
+    return line.split()[4]
+
+
+def interrupted(process):
+    """The exit status and the standard error after Ctrl-C."""
+    process.send_signal(signal.SIGINT)
+    errors = process.communicate(timeout=PATIENCE)[1]
+    return process.returncode, errors
