@@ -23,6 +23,7 @@ STRAIN_RATIOS = {
     r"$\theta=\sqrt{3}\,\kappa_x$": math.sqrt(3),
     r"$\theta=\sqrt{3}\,\kappa_x/2$": math.sqrt(3) / 2,
 }
+COARSER_MESHES = (8, 30, 120, 500, 2000)
 DOTS_PER_INCH = 130
 
 
@@ -52,10 +53,10 @@ def colour_bar(picture, axes, label, ticks):
     bar.ax.tick_params(labelsize=style.SMALL)
 
 
-def secondary_stress(elements=None):
+def secondary_stress():
     """Fig. 4: pure bending to three times the curvature at first yield."""
     stages = [ym.Stage(kappa_x=3 * KAPPA_0)]
-    paths = {nu: ym.trace(square(nu, elements), stages) for nu in POISSON_RATIOS}
+    paths = {nu: ym.trace(square(nu), stages) for nu in POISSON_RATIOS}
     sigma_x = np.array(
         [[path.fields[step].stress[..., 0].ravel() for step in (15, 20)] for path in paths.values()]
     )
@@ -87,12 +88,12 @@ def secondary_stress(elements=None):
     return figure
 
 
-def enclaves(elements=None):
+def enclaves():
     """Fig. 5: the plastic region along θ = √3 κx."""
     stages = [
         ym.Stage(kappa_x=1, theta=math.sqrt(3), times_yield=times, steps=4) for times in TIMES_FIRST_YIELD
     ]
-    path = ym.trace(square(elements=elements), stages)
+    path = ym.trace(square(), stages)
     nodal = Nodal(path)
     grid = triangulation(nodal)
     figure = Plot(4.9, 6.0)
@@ -121,10 +122,10 @@ def axial_stress(paths):
     return figure
 
 
-def interaction(paths, tolerance=0.002):
+def interaction(paths):
     """Fig. 7: the ends of the paths against the bounds for a rigid–plastic bar."""
     section = next(iter(paths.values())).section
-    curve = ym.interaction(section, "Mx", "T", tolerance=tolerance)
+    curve = ym.interaction(section, "Mx", "T", tolerance=0.002)
     plastic = np.array([section.properties.Mpx, section.properties.Tp])
     figure = Plot(3.7)
     whole, detail = figure.subplots(1, 2)
@@ -149,12 +150,25 @@ def interaction(paths, tolerance=0.002):
     return figure
 
 
-def twisted(elements=None):
+def twisted(elements):
     section = square(elements=elements)
     return {
         label: ym.trace(section, [ym.Stage(kappa_x=10 * KAPPA_0, theta=10 * KAPPA_0 * ratio)])
         for label, ratio in STRAIN_RATIOS.items()
     }
+
+
+def print_secondary_stresses(fine):
+    """At the end of bending with twist, on ever finer meshes. The paper has at most 0.013 fy."""
+    print(
+        "elements  " + "  ".join(f"max/fy, rms/fy at θ/κx = {ratio:.3f}" for ratio in STRAIN_RATIOS.values())
+    )
+    for paths in (*map(twisted, COARSER_MESHES), fine):
+        ends = (
+            f"{one.secondary_max[-1] / FY:.3f}, {one.secondary_rms[-1] / FY:.4f}" for one in paths.values()
+        )
+        elements = len(next(iter(paths.values())).mesh.triangles)
+        print(f"{elements:8d}  " + "  ".join(f"{end:>30}" for end in ends))
 
 
 def main(folder):
@@ -170,6 +184,7 @@ def main(folder):
         file = folder / f"paper-fig-{number}.png"
         draw().write(file, dpi=DOTS_PER_INCH)
         print(file)
+    print_secondary_stresses(paths)
 
 
 if __name__ == "__main__":

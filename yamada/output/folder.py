@@ -1,21 +1,23 @@
 """The result folder: writing it whole, and opening it again."""
 
 import json
+import math
 import shutil
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from os import PathLike
 from pathlib import Path
 
-from yamada.analysis.results import PathResult, Results
+from yamada.analysis.results import CheckResult, Interaction, PathResult, Results
+from yamada.analysis.section import Section
 from yamada.errors import AnalysisError, InputError
 from yamada.output import tables
 from yamada.output.archive import read_archive, write_archive
 from yamada.output.fields import SavedFields, StreamedFields, bytes_needed, write_series
 from yamada.output.names import file_stems
-from yamada.output.replace import MANIFEST, put_in_place, workshop, write_manifest
+from yamada.output.replace import MANIFEST, put_in_place, recover, workshop, write_manifest
 from yamada.output.summary import FORMAT, json_text, results_json
 from yamada.output.sweeps import sweep_table
 from yamada.version import __version__
@@ -26,15 +28,47 @@ _ARCHIVE = Path("data", "results.zip")
 
 def save(results: Results, path: str | PathLike[str], *, plots: bool = True) -> None:
     """Write a result folder, as `run` does. `plots=False` leaves out the pictures and the report."""
-    if not isinstance(results, Results):
-        raise InputError(
-            f"save needs Results, not a {type(results).__name__}. "
-            'Gather the analyses by name first, as in Results(section, paths={"bend": path}).'
-        )
+    _require_one_section(results)
     with staging(path) as stage:
         for name, traced in results.paths.items():
             stage.reserve(name, elements=len(traced.mesh.triangles), steps=len(traced.fields) - 1)
         stage.commit(results, plots=plots)
+
+
+def _require_one_section(results: Results) -> None:
+    """A folder has one set of units and properties, which would misdescribe another section's analysis."""
+    # Members load the linear programming solver, which a run without them need not wait for.
+    from yamada.analysis.members import MemberResult
+
+    example = 'as in Results(section, paths={"bend": path})'
+    if not isinstance(results, Results) or not isinstance(results.section, Section):
+        raise InputError(f"save needs Results of a Section. Gather the analyses by name first, {example}.")
+    own = results.section
+    groups = {
+        "paths": PathResult,
+        "interactions": Interaction,
+        "checks": CheckResult,
+        "members": MemberResult,
+    }
+    for group, kind in groups.items():
+        analyses = getattr(results, group)
+        if not isinstance(analyses, Mapping) or not all(
+            isinstance(name, str) and isinstance(one, kind) for name, one in analyses.items()
+        ):
+            raise InputError(f"{group} must hold a {kind.__name__} under each name, {example}.")
+        for name, one in analyses.items():
+            if one.section is not own and not _alike(one.section, own):
+                raise InputError(
+                    f'{group}["{name}"] is of another section, or in other units. Save it in a folder of its own.'
+                )
+
+
+def _alike(one: Section, other: Section) -> bool:
+    """The meshes may differ."""
+    return one.units == other.units and all(
+        math.isclose(getattr(one.properties, name), getattr(other.properties, name), rel_tol=1e-3)
+        for name in ("area", "Np", "Mpx", "Mpy")
+    )
 
 
 @contextmanager
@@ -130,6 +164,8 @@ def load(path: str | PathLike[str]) -> Results:
     folder = Path(path).expanduser()
     if folder.name == _SUMMARY and folder.is_file():
         folder = folder.parent
+    if not folder.exists():
+        recover(folder.resolve())
     _require_result(folder)
     for file in (_SUMMARY, MANIFEST):
         with _undamaged(folder, file):

@@ -78,20 +78,33 @@ def _lock(folder: Path, *, wait: bool) -> Iterator[bool]:
 def workshop(target: Path) -> Iterator[Path]:
     """A hidden folder beside `target`, with an empty `new` in it for `put_in_place`."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    prefix = f".{target.name[:50]}.yamada-"
     with ExitStack() as stack:
         with _lock(target.parent, wait=True):
-            for left in target.parent.glob(glob.escape(prefix) + "*"):
-                with _lock(left, wait=False) as abandoned:
-                    if abandoned and _made_for(left) == target.name:
-                        _clear(left, target)
+            _clear_abandoned(target)
             _require_replaceable(target)
-            place = Path(tempfile.mkdtemp(prefix=prefix, dir=target.parent))
+            place = Path(tempfile.mkdtemp(prefix=_prefix(target), dir=target.parent))
             stack.callback(_clear, place, target)
             stack.enter_context(_lock(place, wait=True))
         (place / "target").write_bytes(os.fsencode(target.name))
         (place / "new").mkdir()
         yield place
+
+
+def recover(target: Path) -> None:
+    """Put back a folder that a run had moved aside when it was killed."""
+    with suppress(OSError), _lock(target.parent, wait=True):
+        _clear_abandoned(target)
+
+
+def _prefix(target: Path) -> str:
+    return f".{target.name[:50]}.yamada-"
+
+
+def _clear_abandoned(target: Path) -> None:
+    for left in target.parent.glob(glob.escape(_prefix(target)) + "*"):
+        with _lock(left, wait=False) as abandoned:
+            if abandoned and _made_for(left) == target.name:
+                _clear(left, target)
 
 
 def _made_for(place: Path) -> str | None:

@@ -1,5 +1,6 @@
 """A sweep's variants as columns of numbers, for its table and its plot."""
 
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -28,6 +29,25 @@ class Outcome:
 
 def swept_keys(sweep: Sequence[Variant]) -> list[str]:
     return list(dict.fromkeys(key for variant in sweep for key in variant["values"]))
+
+
+def value_text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
+
+
+def lightest_that_passes(sweep: Sequence[Variant]) -> int | None:
+    """The variant of least area that carries every checked load; None too if the area never changes."""
+    areas = {row: one["properties"]["area"] for row, one in enumerate(sweep) if one.get("properties")}
+    if not areas or max(areas.values()) <= (1 + 1e-4) * min(areas.values()):
+        return None
+    return min((row for row in areas if _passes(sweep[row])), key=areas.__getitem__, default=None)
+
+
+def _passes(variant: Variant) -> bool:
+    utilisations = [row["utilisation"] for rows in (variant.get("checks") or {}).values() for row in rows]
+    # A utilisation of null is an infinite one.
+    carried = all(utilisation is not None and utilisation <= 1 for utilisation in utilisations)
+    return bool(utilisations) and carried and not variant.get("error")
 
 
 def outcomes(sweep: Sequence[Variant]) -> dict[Outcome, list[Any]]:

@@ -88,21 +88,24 @@ def _spans(rings: list[Array], axis: int, across: float) -> Array:
 
 
 def _measured_walls(rings: list[Array], bounds: Array, axis: int) -> list[tuple[float, bool]]:
-    """The thicknesses along `axis` of the outermost walls that lie square to it, and whether each is first."""
+    """The outermost thin walls that lie square to `axis`: the top and the bottom one, or the leftmost.
+
+    Each is its thickness, and whether it is the one at the start of the axis.
+    """
     low, high = bounds[:, 1 - axis]
+    found = [np.empty((0, 2))]
     for place in _PLACES[axis:]:
-        before, after = (_spans(rings, axis, low + (place + shift) * (high - low)) for shift in (-0.02, 0.02))
-        if (
-            len(before)
-            and before.shape == after.shape
-            and np.allclose(before - after, 0, atol=1e-6 * (high - low))
-        ):
-            first, last = np.diff(before[[0, -1]])[:, 0]
-            walls = [(last, False), (first, True)] if axis else [(first, True)]
-            walls = walls[:1] if np.isclose(first, last, rtol=5e-3) else walls
-            if thin := [wall for wall in walls if wall[0] < 0.2 * np.ptp(bounds[:, axis])]:
-                return thin
-    return []
+        one, other = (_spans(rings, axis, low + (place + shift) * (high - low)) for shift in (-0.02, 0.02))
+        if one.shape == other.shape:
+            found.append(one[np.abs(one - other).max(axis=1) < 1e-6 * (high - low)])
+    spans = np.concatenate(found)
+    spans = spans[np.diff(spans)[:, 0] < 0.2 * np.ptp(bounds[:, axis])]
+    if not len(spans):
+        return []
+    first, last = np.diff(spans[[spans[:, 0].argmin(), spans[:, 1].argmax()]])[:, 0]
+    if axis == 0:
+        return [(first, True)]
+    return [(last, False)] if np.isclose(first, last, rtol=5e-3) else [(last, False), (first, True)]
 
 
 def _wall(

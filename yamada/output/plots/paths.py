@@ -78,8 +78,8 @@ def _progress(path: PathResult, forces: list[str]) -> _Abscissa:
     """A strain that moves one way all along the path, or else the steps."""
     for force in sorted(forces, key=lambda force: force == "N"):
         abscissa = _along_strain(path, force)
-        changes = np.diff(abscissa.values)
-        if (changes > 0).all() or (changes < 0).all():
+        changes = np.diff(abscissa.values) * np.sign(abscissa.values[-1])
+        if (changes > 1e-3 * changes.max(initial=0)).all():
             return abscissa
     return _along_steps(path)
 

@@ -1,6 +1,5 @@
 """A sweep's plot: the results that change most, against the key with the most values."""
 
-import json
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import Any
@@ -13,7 +12,15 @@ from yamada.arrays import Array
 from yamada.output.plots import style
 from yamada.output.plots.forces import NEGLIGIBLE, capacities
 from yamada.output.plots.style import SYMBOLS, Plot, dress, legend_below, plain, scale_for
-from yamada.output.sweeps import Outcome, Variant, common_units, outcomes, swept_keys
+from yamada.output.sweeps import (
+    Outcome,
+    Variant,
+    common_units,
+    lightest_that_passes,
+    outcomes,
+    swept_keys,
+    value_text,
+)
 from yamada.units import FORCES, NUMBER
 
 _MOST_PANELS = 4
@@ -59,10 +66,6 @@ def sweep_figure(results: Results) -> Plot:
         figure.suptitle(f"{failed:,} of {len(sweep):,} variants failed", fontsize=style.TEXT)
     legend_below(figure)
     return figure
-
-
-def value_text(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
 
 
 def _positions(values: Sequence[Any]) -> tuple[Array, list[str]]:
@@ -116,22 +119,10 @@ def _mark_limit(axes: Axes, x: Array, utilisation: Array, sweep: Sequence[Varian
     axes.axhline(1, color=style.INK, linewidth=0.8, linestyle="--")
     if np.nanmax(utilisation) > 20 * np.nanmin(utilisation) > 0:
         axes.set_yscale("log")
-    areas = {row: variant["properties"]["area"] for row, variant in enumerate(sweep) if _passes(variant)}
-    if areas and len({variant["properties"]["area"] for variant in sweep if "properties" in variant}) > 1:
-        row = min(areas, key=areas.__getitem__)
+    if (row := lightest_that_passes(sweep)) is not None:
         label = f"Least area that passes: {plain(', '.join(map(value_text, sweep[row]['values'].values())))}"
         ring: dict[str, Any] = {"markersize": 10, "markerfacecolor": "none", "markeredgewidth": 1.3}
         axes.plot(x[row], utilisation[row], "o", color=style.GREEN, label=label, **ring)
-
-
-def _passes(variant: Variant) -> bool:
-    rows = [row for check in (variant.get("checks") or {}).values() for row in check]
-    return bool(rows) and not variant.get("error") and all(_carried(row) for row in rows)
-
-
-def _carried(row: Mapping[str, Any]) -> bool:
-    """A utilisation of null is an infinite one."""
-    return row["utilisation"] is not None and row["utilisation"] <= 1
 
 
 def _name_ticks(axes: Axes, ticks: Sequence[str], room: int) -> None:

@@ -11,9 +11,9 @@ from yamada.output.plots.checks import load_names
 from yamada.output.plots.curves import gap_text
 from yamada.output.plots.forces import NEGLIGIBLE, acting
 from yamada.output.plots.style import outwards, rounded_up
-from yamada.output.plots.sweeps import chosen_outcomes, value_text
+from yamada.output.plots.sweeps import chosen_outcomes
 from yamada.output.report.grids import UNDEFINED, Column, Grid, aligned, factors, number, position, quantities
-from yamada.output.sweeps import common_units, swept_keys
+from yamada.output.sweeps import common_units, lightest_that_passes, swept_keys, value_text
 from yamada.units import DIMENSIONS, FORCE, FORCES, LENGTH, MOMENT, NUMBER, STRAINS, STRESS
 
 Blocks = list[str | Grid]
@@ -35,7 +35,9 @@ def of_path(path: PathResult) -> Blocks:
     else:
         text += " It stays elastic."
     forces = ", ".join(
-        f"{name} = {path.section.units.text(value, DIMENSIONS[name])}".replace("= -", "= −")
+        f"{name} = {path.section.units.text(value, DIMENSIONS[name])}".replace("= -", "= −").replace(
+            " ", "\N{NO-BREAK SPACE}"
+        )
         for name, value in ((name, getattr(path, name)[-1]) for name in acting(path))
         if abs(value) > NEGLIGIBLE * np.abs(getattr(path, name)).max()
     )
@@ -207,7 +209,10 @@ def of_sweep(results: Results) -> Blocks:
         columns.append(Column("Error", [variant.get("error") or "" for variant in shown], kind="text"))
     failed = sum(bool(variant.get("error")) for variant in sweep)
     text = f"{len(sweep):,} variants" + (f", of which {failed:,} failed." if failed else ".")
+    if (lightest := lightest_that_passes(sweep)) is not None:
+        chosen = ", ".join(f"{key} = {value_text(one)}" for key, one in sweep[lightest]["values"].items())
+        text += f" The least area that carries every checked load is for {chosen}."
     return [
         f"{text} The other chapters are for the case as it is written.",
-        Grid(columns, "sweep.csv has every variant and every result."),
+        Grid(columns, "sweep.csv has every variant and every result.", lightest),
     ]

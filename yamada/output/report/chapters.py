@@ -81,7 +81,8 @@ def _description(section: Section) -> str:
             if value
             and not (key.startswith("bottom_") and value == dimensions.get(key.removeprefix("bottom_")))
         )
-        sentences.append(f"{section.outline.name or 'The shape'}: {sizes}.")
+        name = section.outline.name or (section.outline.shape or "shape").capitalize()
+        sentences.append(f"{name}: {sizes}.")
     elements, nodes = len(section.mesh.triangles), len(section.mesh.nodes)
     sentences.append(f"The mesh has {elements:,} six-node triangles and {nodes:,} nodes.")
     if section.residual_stress is not None:
@@ -166,7 +167,7 @@ def _properties(section: Section) -> Grid:
         if dimension in (FORCE, MOMENT):
             scale = scale_for(value, dimension, section.units, powers=False)
             value, unit = value * scale.factor, scale.unit
-        values.append(position(value, size) if isinstance(value, tuple) else number(value))
+        values.append(position(value, size) if isinstance(value, tuple) else number(value, 5))
         units.append("°" if name == "phi" else unit)
     several = len(section.materials) > 1
     return Grid(

@@ -37,7 +37,8 @@ def number(value: float | None, digits: int = 4) -> str:
     """So many significant digits, with a power of ten that is a multiple of three where one is needed."""
     if value is None or not math.isfinite(value):
         return UNDEFINED
-    value = float(f"{value:.{digits}g}") + 0.0
+    # Zeros that only fill a whole number would pass for digits.
+    value = float(round(value)) if 10**digits <= abs(value) < 1e6 else float(f"{value:.{digits}g}") + 0.0
     if value == 0 or 1e-3 <= abs(value) < 1e6:
         return np.format_float_positional(value, trim="-").replace("-", "−")
     exponent = 3 * math.floor(math.log10(abs(value)) / 3)

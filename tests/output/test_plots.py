@@ -1,0 +1,265 @@
+import io
+import itertools
+import subprocess
+import sys
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from matplotlib.text import Text
+from PIL import Image
+from pytest import approx
+
+import yamada as ym
+from tests.output import made
+from tests.output.made import KAPPA_0, MP, STEEL
+from yamada.output.plots.gallery import pictures
+from yamada.output.plots.style import outwards, rounded_up
+
+pytestmark = pytest.mark.filterwarnings("ignore::yamada.YamadaWarning")
+
+
+def drawn_texts(figure, monkeypatch):
+    """Each text that reaches the picture, with its box."""
+    texts, draw = [], Text.draw
+
+    def spy(text, renderer):
+        draw(text, renderer)
+        if text.get_visible() and text.get_text().strip():
+            texts.append((text.get_text(), Text.get_window_extent(text, renderer).frozen()))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Text, "draw", spy)
+        figure.write(io.BytesIO(), dpi=100)
+    return texts
+
+
+def labels(figure):
+    return [text.get_text() for text in figure.findobj(Text)]
+
+
+def line(axes, label):
+    (found,) = (one for one in axes.lines if one.get_label() == label)
+    return found.get_xydata()
+
+
+def coarse(outline, **more):
+    return ym.Section(outline, STEEL, elements=60, **more)
+
+
+def checked(section, *loads):
+    return ym.Results(section, checks={"c": ym.check(section, loads, tolerance=0.2)})
+
+
+def flat_bar():
+    section = coarse(ym.shapes.rectangle(width=400, height=5))
+    return checked(
+        section, ym.Load(r"$\frac{ 曲げ " * 20, N=1e4, Mx=1e5, My=1e6, T=1e5, Vx=1234.5, Vy=-1234.5)
+    )
+
+
+def far_away():
+    points = np.array([[0, 0], [50, 0], [50, 100], [0, 100]]) + np.array([5.7e8, 5.8e9])
+    return checked(coarse(ym.shapes.polygon(points=points.tolist())), ym.Load(T=-1e6))
+
+
+def separate_pieces():
+    bar = ym.shapes.circle(diameter=0.02)
+    outline = ym.built_up([ym.Part(bar, at=(0, 0)), ym.Part(bar, at=(0.1, 0.03))])
+    return checked(coarse(outline, units=ym.Units("m", "MN")), ym.Load("zeros"))
+
+
+def from_a_mesh():
+    return ym.Results(ym.Section(made.square().mesh, STEEL))
+
+
+def paths_that_say_little():
+    with pytest.raises(ym.AnalysisError) as failure:
+        ym.trace(made.square(), [ym.Stage(Mx=2 * MP, steps=1)])
+    idle = ym.trace(made.square(), [ym.Stage(Mx=0, steps=1)], model="beam")
+    return ym.Results(made.square(), paths={"failed": failure.value.partial, "idle": idle})
+
+
+def crowded_curve():
+    paths = {f"_a long name for a path, number {number}": made.bending() for number in range(9)}
+    overloaded = checked(made.square(), ym.Load(Mx=-40 * MP, T=1e5))
+    return replace(overloaded, paths=paths, interactions={"only": made.curve()})
+
+
+def twisted_ring():
+    section = coarse(ym.shapes.circle(diameter=20))
+    ring = ym.member(
+        section,
+        points=[[0, 0, 1], [0, 400, 0.9], [10, 0]],
+        supports=[{"at": 0, "type": "clamped"}],
+        loads=[{"at": "end", "P": -1, "T": 500}, {"from": 0, "to": 300, "q": 0.01}],
+        tolerance=0.2,
+    )
+    return ym.Results(section, members={"ring": ring})
+
+
+def variant(area, utilisation, **values):
+    row = {
+        "name": "a",
+        "governing": True,
+        "utilisation": utilisation,
+        "first_yield": 1,
+        "lower": 1,
+        "upper": 1,
+    }
+    return {"values": values, "error": None, "properties": {"area": area}, "checks": {"c": [row]}}
+
+
+def long_sweep():
+    sweep = [
+        variant(100 + size, 40 / (1 + size) / grade, profile=f"A long profile {size}", grade=grade)
+        for size in range(60)
+        for grade in (1, 2)
+    ]
+    return ym.Results(made.square(), sweep=[*sweep, {"values": {"profile": "$", "grade": 1}, "error": "no"}])
+
+
+def failed_sweep():
+    return ym.Results(made.square(), sweep=[{"values": {"a": [1, 2]}, "error": "no"}])
+
+
+@pytest.mark.parametrize(
+    ("results", "only"),
+    [
+        (made.every_kind, ""),
+        *((build, "") for build in (flat_bar, far_away, separate_pieces, from_a_mesh, twisted_ring)),
+        (paths_that_say_little, "path"),
+        (crowded_curve, "interaction"),
+        (long_sweep, "sweep"),
+        (failed_sweep, "sweep"),
+    ],
+)
+def test_no_text_is_clipped_or_lies_on_another(results, only, monkeypatch):
+    faults = []
+    for picture in (one for one in pictures(results()) if one.stem.startswith(only)):
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            warnings.simplefilter("ignore", ym.YamadaWarning)
+            figure = picture.draw()
+            texts = [(text, box.padded(-1)) for text, box in drawn_texts(figure, monkeypatch)]
+        assert texts
+        for text, box in texts:
+            if not (figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max)):
+                faults.append((picture.stem, text, "clipped"))
+        # The box of a slanted label is mostly empty.
+        if not any(axes.name == "3d" for axes in figure.axes):
+            pairs = itertools.combinations(texts, 2)
+            faults += [(picture.stem, one, other) for (one, a), (other, b) in pairs if a.overlaps(b)]
+    assert faults == []
+
+
+def test_the_section_is_dimensioned_and_has_its_centres():
+    channel = ym.shapes.channel(height=19, width=8.5, web=1, flange=1)
+    figure = ym.plot(ym.Section(channel, STEEL, elements=300))
+    assert {"19", "8.5", "1", "Plastic neutral axes"} <= set(labels(figure))
+    # Pilkey's channel, whose web is centred on x = 0.
+    assert line(figure.axes[0], "Centroid")[0] + [3.75, 0] == approx([1.875, 0], abs=1e-3)
+    assert line(figure.axes[0], "Shear centre")[0] + [3.75, 0] == approx([-2.8677, 0], abs=0.03)
+
+
+def test_the_walls_of_a_built_up_section_are_measured():
+    plates = [(200, 20, 190), (12, 360, 0), (300, 30, -195)]
+    parts = [ym.Part(ym.shapes.rectangle(width=b, height=h), at=(0, y)) for b, h, y in plates]
+    drawing = ym.plot(coarse(ym.built_up(parts))).axes[0]
+    assert {text.get_text() for text in drawing.texts} - {"", "$x$", "$y$"} == {
+        "410",
+        "300",
+        "20",
+        "12",
+        "30",
+    }
+
+
+def test_a_path_is_plotted_in_the_units_on_its_axes():
+    axes = ym.plot(made.bending()).axes[0]
+    assert (axes.get_xlabel(), axes.get_ylabel()) == (r"$\kappa_x$ [1/m]", "$M_x$ [N·m]")
+    assert line(axes, "First yield")[0] == approx([1e3 * KAPPA_0, MP / 1.5e3])
+
+
+def test_the_curve_shows_the_circle_and_only_what_lies_in_its_plane():
+    square = made.square()
+    results = replace(
+        checked(square, ym.Load(Mx=2e5, T=1e5), ym.Load(N=5e4, Mx=1e5)),
+        paths={"bend": made.bending(), "pulled": ym.trace(square, [ym.Stage(N=5e4, Mx=1e5, steps=2)])},
+        interactions={"M-T": made.curve()},
+    )
+    figure = ym.plot(results, name="interaction-M-T")
+    axes = figure.axes[0]
+    assert np.hypot(*(line(axes, "$m^2+t^2=1$") / [500, 384.9]).T) == approx(1, rel=0.05)
+    assert line(axes, "Checked loads").tolist() == [approx([200, 100])]
+    assert line(axes, "Path bend")[-1] == approx([0.9636 * 500, 0], rel=5e-3, abs=1e-6)
+    assert "Path pulled" not in labels(figure)
+
+
+def test_the_governing_load_has_its_four_fields_and_no_blank_patch():
+    figure = ym.plot(ym.check(made.square(), [ym.Load(Mx=3e5, T=2e5)], tolerance=0.05))
+    titles = [axes.get_title().split("\n")[0] for axes in figure.axes if axes.get_title()]
+    assert titles == ["Normal stress", "Shear flow", "Sand heap", "Mechanism"]
+    figure.write(picture := io.BytesIO(), dpi=100)
+    mechanism = figure.axes[3].transData.transform([[-9.9, 9.9], [9.9, -9.9]])
+    (left, top), (right, bottom) = mechanism * [1, -1] + [0, figure.bbox.height]
+    pixels = np.asarray(Image.open(picture).crop((left, top, right, bottom)))
+    assert not (pixels == 255).all(axis=-1).any()
+
+
+def test_loads_of_one_name_are_told_apart():
+    check = ym.check(made.square(), [ym.Load("ULS", N=1e4), ym.Load("ULS", N=2e4), ym.Load("SLS", N=5e3)])
+    ticks = ym.plot(check, name="utilisation").axes[0].get_yticklabels()
+    assert [tick.get_text() for tick in ticks] == ["ULS (no. 2)", "ULS (no. 1)", "SLS"]
+
+
+def test_a_mid_line_shows_elastic_stresses_and_a_fibre_on_the_yield_surface():
+    section = coarse(ym.plates([{"from": [0, -50], "to": [0, 50], "thickness": 2}]))
+    stages = [ym.Stage(Mx=5e5, Vy=8e3, times_yield=times, steps=2) for times in (1, 10)]
+    path = ym.trace(section, stages, model="midline")
+    sigma, tau, _ = ym.plot(path, name="stresses").subfigs[0].axes
+    assert abs(float(sigma.texts[0].get_text().replace("−", "-"))) == approx(250, rel=5e-3)
+    assert float(tau.texts[0].get_text()) == approx(
+        1.5 * 8e3 / 200 * 250 / (5e5 / (2 * 100**2 / 6)), rel=0.01
+    )
+    sigma, tau = line(ym.plot(path, name="fibre").axes[0], "End")[0]
+    assert np.sqrt(sigma**2 + 3 * tau**2) == approx(250)
+
+
+def test_a_sweep_rings_the_least_area_that_passes():
+    sweep = [variant(*one, size=one[0]) for one in ((40, 0.5), (10, None), (20, 1.001), (30, 0.99))]
+    axes = ym.plot(ym.Results(made.square(), sweep=sweep), name="sweep").axes[0]
+    assert line(axes, "Least area that passes: 30").tolist() == [[30, 0.99]]
+
+
+def test_rounding_never_flatters():
+    assert [outwards(1.23456, -1), outwards(1.23416, 1), outwards(2.0, -1)] == approx([1.234, 1.235, 2])
+    assert rounded_up([1.0001, 0.5, 0], 3) == approx([1.001, 0.5, 0])
+
+
+IN_A_FRESH_PROCESS = """
+import sys, matplotlib, yamada as ym
+settings = lambda: {key: matplotlib.rcParams[key] for key in matplotlib.rcParams if key != "backend"}
+before = settings()
+assert ym.plot(ym.load(sys.argv[1]), name="path-bend")._repr_png_()[1:4] == b"PNG"
+assert settings() == before
+assert "matplotlib.pyplot" not in sys.modules
+"""
+
+
+def test_a_plot_shows_in_jupyter_and_leaves_matplotlib_as_it_was(tmp_path):
+    ym.save(made.bent(), tmp_path, plots=False)
+    assert subprocess.run([sys.executable, "-c", IN_A_FRESH_PROCESS, tmp_path]).returncode == 0
+
+
+def test_a_plot_can_be_saved_as_vectors(tmp_path):
+    ym.plot(made.curve()).savefig(tmp_path / "curve.pdf")
+    assert (tmp_path / "curve.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_what_cannot_be_plotted_is_refused():
+    with pytest.raises(ym.InputError, match='Did you mean "path-bend"'):
+        ym.plot(made.bent(), name="path-bent")
+    with pytest.raises(ym.InputError, match="a Material cannot be plotted"):
+        ym.plot(STEEL)

@@ -1,0 +1,134 @@
+import json
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import matplotlib
+import pytest
+
+import yamada as ym
+from tests.output import made
+from yamada.output import report, viewer
+from yamada.output.plots import section
+from yamada.output.report.grids import number
+
+MARKUP = r'</title><script>alert("&amp;")</script> {{ 7 * 7 }} $\x$'
+
+
+class Page(HTMLParser):
+    def __init__(self, folder):
+        super().__init__()
+        self.tags, self.texts = [], []
+        self.feed((folder / "report.html").read_text(encoding="utf-8"))
+        self.text = " ".join(" ".join(self.texts).split())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, text):
+        self.texts.append(text)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder, results = tmp_path_factory.mktemp("report"), made.every_kind()
+    check = results.checks["table"]
+    results = replace(
+        results,
+        title=MARKUP,
+        paths={MARKUP: results.paths["solid"], "mid": results.paths["mid-line"]},
+        checks={"table": replace(check, loads=[replace(load, name=MARKUP) for load in check.loads])},
+        inputs={**results.inputs, MARKUP: MARKUP},
+        warnings=[f"warned {MARKUP}"],
+        errors=[f"failed {MARKUP}"],
+    )
+    with matplotlib.rc_context({"text.usetex": True}):
+        ym.save(results, folder)
+    return folder
+
+
+def test_every_picture_is_in_the_folder_and_in_the_page(folder):
+    path = "path-title-script-alert-amp-script-7-7-x"
+    expected = {
+        *("section", path, f"{path}.yielded", "path-mid", "path-mid.yielded", "path-mid.stresses"),
+        *("path-mid.fibre", "interaction-M-T.family", "interaction-N-M-M", "check-table"),
+        *("check-table.utilisation", "member-cantilever", "sweep"),
+    }
+    assert {file.stem for file in folder.glob("*.png")} == expected
+    assert sum(tag == "img" for tag, _ in Page(folder).tags) == len(expected)
+
+
+def test_the_page_needs_no_other_file_and_its_links_lead_somewhere(folder):
+    attributes = [one for _, one in Page(folder).tags]
+    places = {f"#{one['id']}" for one in attributes if "id" in one}
+    addresses = [one[key] for one in attributes for key in ("src", "href") if key in one]
+    assert all(address in places or address.startswith("data:") for address in addresses)
+    assert len(places) > 8
+
+
+def test_users_text_stays_text(folder):
+    page = Page(folder)
+    assert "script" not in {tag for tag, _ in page.tags}
+    assert {MARKUP, f"Path “{MARKUP}”", f"warned {MARKUP}", f"failed {MARKUP}"} <= set(page.texts)
+
+
+def test_the_page_has_the_inputs_the_results_the_limits_and_the_version(folder):
+    text = Page(folder).text
+    for words in (
+        f"Yamada {ym.__version__}",
+        'shape = "i", height = 100',
+        "area 2680 mm²",
+        f"Np {235 * 2680 / 1000:g} kN",
+        "governs, with a utilisation of 0.477",
+        "Hinges: 0 mm",
+        "Buckling, restrained warping and fracture are outside the model",
+        "The mid-line model is an estimate, not a bound",
+    ):
+        assert words in text
+
+
+def test_a_long_table_shows_its_highest_loads_and_counts_the_failures(tmp_path):
+    loads = [ym.Load(f"L{index}", N=1000 * index + 500) for index in range(110)]
+    ym.save(ym.Results(made.square(), checks={"c": ym.check(made.square(), loads)}), tmp_path)
+    page = Page(tmp_path)
+    assert "L109 governs" in page.text
+    assert "Beyond the section's plastic capacity: 10 of 110 loads" in page.text
+    assert "L70" in page.texts
+    assert "L69" not in page.texts
+
+
+@pytest.mark.parametrize(
+    ("module", "function", "lost"),
+    [
+        (section, "section_figure", "section.png"),
+        (viewer, "pictures", "path-bend.yielded.png"),
+        (report, "chapters", "report.html"),
+    ],
+)
+def test_what_cannot_be_drawn_does_not_cost_the_numbers(tmp_path, monkeypatch, module, function, lost):
+    def fail(*_):
+        raise OSError("libGL is missing")
+
+    monkeypatch.setattr(viewer, "pictures", lambda *_: None)
+    monkeypatch.setattr(module, function, fail)
+    with pytest.warns(ym.YamadaWarning, match=f"{lost} could not be made"):
+        ym.save(made.bent(), tmp_path)
+    assert json.loads((tmp_path / "results.json").read_bytes())["paths"]["bend"]["complete"]
+    assert (tmp_path / "path-bend.png").exists()
+    assert not (tmp_path / lost).exists()
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (13333.3, "13333"),
+        (-1.23456, "−1.235"),
+        (-0.0, "0"),
+        (8.356e7, "83.56×10⁶"),
+        (999999.9, "1×10⁶"),
+        (1.5e-5, "15×10⁻⁶"),
+        (float("inf"), "–"),
+        (None, "–"),
+    ],
+)
+def test_numbers_are_written_as_engineers_do(value, text):
+    assert number(value) == text
