@@ -18,6 +18,9 @@ from yamada.geometry.arcs import as_points
 NOISE = 1e-6
 """A smaller share of its natural scale is taken for a zero that symmetry demands."""
 
+ROUNDING = 1e-4
+"""The share of the second moments that is put down to the rounded coordinates of a drawing or a mesh file."""
+
 SHEAR_CENTRE_NOISE = 2e-3
 """How far off an axis of symmetry a mesh may put the shear centre, over the polar radius of gyration."""
 
@@ -54,8 +57,10 @@ class Elastic:
     def principal_axes(self) -> Array:
         """[axis, xy]: the major axis, at an angle in (−90°, 90°], then the minor one 90° further on."""
         (xx, xy), (_, yy) = self.inertia
-        if xy == 0:
-            cos, sin = (0.0, 1.0) if xx - yy > 10 * NOISE * (xx + yy) else (1.0, 0.0)
+        if np.hypot(2 * xy, yy - xx) < ROUNDING * (xx + yy) / 2:
+            return np.eye(2)
+        if abs(xy) < ROUNDING * np.sqrt(xx * yy):
+            cos, sin = (0.0, 1.0) if xx > yy else (1.0, 0.0)
         else:
             angle = np.arctan2(-2 * xy, yy - xx) / 2
             cos, sin = np.cos(angle), np.sin(angle)

@@ -15,6 +15,7 @@ from yamada.fem.basis import AT_NODES, Quadrature
 from yamada.fem.body import Body
 from yamada.fem.sparse import SparseSystem
 from yamada.geometry.arcs import as_complex, as_points
+from yamada.geometry.graphs import components
 
 GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 """Where, along a side, the slope of a quadratic is most accurate."""
@@ -97,14 +98,12 @@ def _piece_means(values: Array, weights: Array, pieces: Indices) -> Array:
 
 def _joined(body: Body) -> Indices:
     """[element]: like the mesh's pieces, but those that share no more than a node count as one."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     pieces, corners = body.mesh.pieces, body.mesh.triangles[:, :3]
     if not pieces.any():
         return pieces
-    touches = coo_array((np.ones(corners.size), (np.repeat(pieces, 3), corners.ravel()))).tocsr()
-    return connected_components(touches @ touches.T, directed=False)[1][pieces]
+    piece_at = np.zeros(len(body.nodes), dtype=int)
+    piece_at[corners] = pieces[:, None]
+    return components(pieces.max() + 1, np.repeat(pieces, 3), piece_at[corners].ravel())[pieces]
 
 
 def _solve_floating(body: Body, matrices: Array, loads: Array) -> Array:

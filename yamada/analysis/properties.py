@@ -101,6 +101,9 @@ def section_properties(body: Body, elastic: Elastic) -> Properties:
         one, two = bending_about(elastic, major), bending_about(elastic, minor)
     else:
         one, two = (x, y) if major[0] else (y, x)
+    # Where the two are equal but for rounding, the axes are x and y whichever is the larger.
+    least, most = sorted([one.EI, two.EI])
+    one, two = one._replace(EI=most), two._replace(EI=least)
     areas, EA = elastic.rule.weights.sum(axis=1), float(elastic.axial_weights.sum())
 
     values: dict[str, Any] = {}

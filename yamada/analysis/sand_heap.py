@@ -17,12 +17,18 @@ import numpy as np
 from yamada.analysis.rim import Rim, trace_rim
 from yamada.arrays import Array, Indices
 from yamada.geometry.arcs import as_points
+from yamada.geometry.graphs import components
 from yamada.meshing.mesh import Mesh
 
-TOLERANCE = 2e-5
+TOLERANCE = 2e-7
+"""Of the volume. It is far finer than needed, since a panel with two kinks can pass for a smooth one."""
+
 LEAST_PANELS = 128
 MOST_HALVINGS = 14
 RAYS_AT_ONCE = 512
+
+FEW_ARCS = 600
+"""Up to so many, trying every arc is quicker than importing a search tree."""
 
 TINY = 1e-11
 """A length that is rounding noise, in a section scaled to a size of 1."""
@@ -71,6 +77,11 @@ class Arcs:
 
     def near(self, centres: Array, radii: Array) -> tuple[Indices, Indices]:
         """Pairs of a circle and an arc, among them every arc that reaches into the circle."""
+        if len(self.middles) <= FEW_ARCS:
+            circle, arc = np.nonzero(
+                np.abs(centres[:, None] - self.middles) <= radii[:, None] + self.lengths / 2
+            )
+            return circle, arc
         found = self.tree.query_ball_point(as_points(centres), radii + self.lengths.max() / 2)
         counts = np.fromiter(map(len, found), int, len(found))
         return np.repeat(np.arange(len(found)), counts), np.fromiter(chain.from_iterable(found), int)
@@ -90,11 +101,7 @@ def heap_volumes(mesh: Mesh) -> Array:
 
 
 def _boundary_arcs(rim: Rim, pieces: Indices) -> Arcs:
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     count = len(rim.following)
-    links = coo_array((np.ones(count), (np.arange(count), rim.following)), shape=(count, count))
     start, end, _ = rim.points.T
     normals = 1j * (end - start) / np.abs(end - start)
     inner = np.flatnonzero(rim.turn < -1e-7)
@@ -105,7 +112,7 @@ def _boundary_arcs(rim: Rim, pieces: Indices) -> Arcs:
         lengths=np.concatenate([np.abs(end - start) / np.sinc(rim.bend / (2 * np.pi)), np.zeros(len(inner))]),
         bends=np.concatenate([rim.bend, rim.turn[inner]]),
         ends=np.concatenate([rim.nodes[:, :2], rim.nodes[inner][:, [1, 1]]]),
-        loops=connected_components(links, directed=False)[1][side],
+        loops=components(count, np.arange(count), rim.following)[side],
         pieces=pieces[rim.elements[side]],
         heights=np.zeros(len(side)),
     )

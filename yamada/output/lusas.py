@@ -43,7 +43,7 @@ def _warn_of_limits(section: Section) -> None:
             "LUSAS's model 29 takes one yield stress. The plastic properties are scaled to the first "
             "material's, so that they give this section's plastic forces."
         )
-    if section.properties.Ixy:
+    if section.properties.phi % 90:
         warn(
             "x and y are not this section's principal axes, and LUSAS's model 29 knows no coupling between "
             "them. Zyyp and Zzzp overstate the capacity of a bar that is free to bend sideways. To export "
