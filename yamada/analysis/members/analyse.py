@@ -60,6 +60,7 @@ def member(
     grid = bar.axis.divided(CHECKED_POINTS, least=int(np.clip(20_000 / len(bar.axis.starts), 32, 600)))
     moments, _ = _diagrams(elastic, *grid)
     twisted = bool(moments.real.any())
+    cautions.warn_of_layout(bar)
     cautions.warn_of_sideways_bending(section)
     if twisted:
         cautions.warn_of_warping(section)
@@ -68,13 +69,14 @@ def member(
 
     # A bar that is not straight can call on torsion at collapse, though it needs none while it is elastic.
     may_twist = twisted or (states.forces.shape[1] > 1 and not bar.axis.straight)
-    collapse = _collapse(section, states, grid, tolerance, may_twist)
+    collapse = _collapse(section, bar, states, grid, tolerance, may_twist)
     span, distance = _stations(bar.axis, collapse, first_yield_at)
     response = _elastic_response(bar, elastic, (bending, torsion), span, distance)
     positions, tangents = bar.axis.at(span, distance)
     return MemberResult(
         section=section,
-        first_yield=float(1 / yielded.max()),
+        # An elastic state is a lower bound, so only the error of its mesh can carry it past the upper one.
+        first_yield=min(float(1 / yielded.max()), collapse.upper),
         first_yield_at=first_yield_at,
         supports=bar.supports,
         support_types=bar.support_types,
@@ -95,12 +97,12 @@ class _Collapse(NamedTuple):
     hinges: Array
     plastic_zones: Array
     inner: Polygon
-    tolerance: float
+    doubt: float
     may_twist: bool
 
 
 def _collapse(
-    section: Section, states: States, grid: tuple[Indices, Array], tolerance: float, may_twist: bool
+    section: Section, bar: Bar, states: States, grid: tuple[Indices, Array], tolerance: float, may_twist: bool
 ) -> _Collapse:
     inner, outer = moment_polygons(section, SECTIONS_SHARE * tolerance, twisted=may_twist)
     programme = Programme(states, *grid)
@@ -111,8 +113,10 @@ def _collapse(
     used = inner.utilisation(moments)
     used /= used.max()
     plastic = np.maximum(zones.first_yield_shares(section, moments), used / AT_CAPACITY)
-    hinges, plastic_zones = find_hinges(*grid, used, tolerance), zones.stretches_above_one(grid[1], plastic)
-    return _Collapse(float(mix[0]), upper, state, hinges, plastic_zones, inner, tolerance, may_twist)
+    doubt = outer.gap_to(inner)
+    hinges = find_hinges(*grid, used, bar.axis.joints[bar.axis.nearest_joint(bar.supports)], doubt)
+    plastic_zones = zones.stretches_above_one(grid[1], plastic)
+    return _Collapse(float(mix[0]), upper, state, hinges, plastic_zones, inner, doubt, may_twist)
 
 
 def _elastic_response(
@@ -137,7 +141,7 @@ def _plastic_response(
 ) -> dict[str, Any]:
     moments, shear = _diagrams(collapse.state, span, distance)
     at_hinge = fully_plastic(
-        collapse.hinges, distance, collapse.inner.utilisation(moments), collapse.tolerance
+        collapse.hinges, span, distance, collapse.inner.utilisation(moments), collapse.doubt
     )
     cautions.warn_of_shear(section, distance, shear, at_hinge)
     if collapse.may_twist or section.residual is not None or not bends_plainly(section):
@@ -176,7 +180,7 @@ def _stations(axis: Axis, collapse: _Collapse, first_yield_at: float) -> tuple[I
     """Even stations, the places that results name, and more where the yielded depth changes fast."""
     span, distance = axis.divided(STATIONS, least=2)
     hinges, (starts, ends) = collapse.hinges, collapse.plastic_zones.T
-    across_zones = np.linspace(starts, ends, 13).ravel()
+    across_zones = np.linspace(starts, ends, 14).ravel()
     beside = (
         hinges[:, None] + axis.length / STATIONS * np.array([-0.5, -0.2, -0.05, 0.05, 0.2, 0.5])
     ).ravel()

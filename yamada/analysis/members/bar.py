@@ -16,6 +16,10 @@ POINT_KEYS, LINE_KEYS = ("at", "P", "T"), ("from", "to", "q")
 ROUNDED_END = 1e-4
 """A distance this little past the end is the length of an arc, rounded up."""
 
+MOST_SPANS = 10_000
+MOST_SPANS_TIMES_SUPPORTS = 100_000
+"""The forces are held for every redundant reaction at many points of every span."""
+
 Entries = Sequence[Mapping[str, Any]]
 
 
@@ -37,6 +41,13 @@ def read_bar(points: Sequence[Sequence[float]], supports: Entries, loads: Entrie
     places, types = _read_supports(supports, axis.length)
     point_loads, line_loads = _read_loads(loads, axis.length)
     axis = axis.with_joints_at(np.concatenate([places, point_loads[:, 0], line_loads[:, :2].ravel()]))
+    spans = len(axis.starts)
+    if spans > MOST_SPANS or spans * len(places) > MOST_SPANS_TIMES_SUPPORTS:
+        raise InputError(
+            f"its points, loads and {len(places):,} supports cut the bar into {spans:,} spans. The limits are "
+            f"{MOST_SPANS:,} spans, and {MOST_SPANS_TIMES_SUPPORTS:,} for spans times supports. Use arcs for "
+            "curves and q for many equal loads, or analyse a part of the bar."
+        )
     return Bar(axis, places, types, point_loads, line_loads)
 
 

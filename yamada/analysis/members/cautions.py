@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from yamada.analysis.members.bar import Bar
 from yamada.analysis.members.strength import bends_plainly, capacity_under, unit_load
+from yamada.analysis.rim import SHARP
 from yamada.analysis.section import Section
 from yamada.arrays import Array, Mask
 from yamada.errors import warn
@@ -13,6 +15,32 @@ OPEN_SECTION = 0.6
 
 FLAT_PLATE = 0.02
 """J over the polar I is below this for a plate over 14 times as wide as it is thick."""
+
+
+def warn_of_layout(bar: Bar) -> None:
+    """Where the input can be read in two ways."""
+    axis = bar.axis
+    positions, tangents = axis.at_joints()
+    supported, loaded = axis.nearest_joint(bar.supports), axis.nearest_joint(bar.point_loads[:, 0])
+    clamped, ends = np.array(bar.support_types) == "clamped", [0, len(positions) - 1]
+    # A ring on one support and pulled at its cut is plainly meant to be open.
+    pulled_open = len(supported) == 1 and np.isin(loaded, ends).any()
+    ends_meet = abs(positions[-1] - positions[0]) < 1e-6 * axis.length
+    if ends_meet and not pulled_open and not np.isin(ends, supported[clamped]).all():
+        warn(
+            "The two ends of the bar meet, but are not joined: it is analysed as a ring with a cut. "
+            "A closed ring can be modelled only if it is clamped somewhere: start it there, and clamp both ends."
+        )
+    corners = np.flatnonzero(np.abs(np.angle(tangents[:-1] / axis.headings)) > SHARP / 2)
+    for what, joints in (
+        ("simple support", supported[~clamped]),
+        ("torque", loaded[bar.point_loads[:, 2] != 0]),
+    ):
+        for joint in np.intersect1d(joints, corners)[:1]:
+            warn(
+                f"The {what} at {axis.joints[joint]:.6g} stands on a corner, and acts about the direction half "
+                "way between the two legs. To make it act about one leg, move it a little on to that leg."
+            )
 
 
 def warn_of_warping(section: Section) -> None:
@@ -37,7 +65,8 @@ def warn_of_sideways_bending(section: Section) -> None:
     if bends_plainly(section):
         return
     (about_y, product), _ = section.elastic.inertia
-    elastic = f", elastically by {abs(product / about_y):.0%} of its vertical bending" if product else ""
+    share = abs(product / about_y)
+    elastic = f", elastically by {share:.0%} of its vertical bending" if share >= 0.01 else ""
     warn(
         f"The section is not symmetric, so vertical loads also bend the bar sideways{elastic}. The results "
         "are for a bar that is free to do so (My = 0). One that is held sideways is stiffer, and its "

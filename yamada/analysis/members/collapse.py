@@ -75,9 +75,9 @@ class Programme:
 
     def _scales(self, polygon: Polygon) -> Array:
         """Bring the unknowns near 1. The self-stresses share one scale, which keeps their energy a norm."""
-        bending, torsion = np.abs(polygon.facets).max(axis=0)
+        bending, torsion = polygon.weights
         sizes = (bending * np.abs(self.moments.imag) + torsion * np.abs(self.moments.real)).max(axis=0)
-        sizes[1:] = sizes[1:].max(initial=0) or 1
+        sizes[1:] = sizes[1:].max(initial=0)
         return 1 / sizes
 
     def _first_rows(self, polygon: Polygon, scales: Array) -> Array:

@@ -70,8 +70,7 @@ def spread_by_paths(section: Section, inner: Polygon, moments: Array, at_hinge: 
     plastic = (yielded > 1) | at_hinge
     # Without residual stress, hogging and sagging yield the same fibres.
     signs = np.where((moments.imag < 0) & (section.residual is not None), -1, 1)
-    bending, torsion = np.abs(inner.facets).max(axis=0)
-    torsion = torsion or bending
+    bending, torsion = inner.weights
     angles = np.arctan2(moments.real * torsion, np.abs(moments.imag) * bending)
     for sign in np.unique(signs[plastic]):
         here = np.flatnonzero(plastic & (signs == sign))
