@@ -1,6 +1,7 @@
 """Find and read the text files that users write, whichever program saved them."""
 
 import codecs
+from contextlib import suppress
 from pathlib import Path
 
 from yamada.errors import InputError, warn
@@ -20,18 +21,21 @@ _SAVE_AS_UTF8 = "Save it as UTF-8."
 
 def locate(name: str, folder: Path) -> Path:
     """The file that a case in `folder` calls `name`. A path written on Windows works everywhere."""
-    try:
+    offer = ""
+    with suppress(OSError, ValueError, RuntimeError):
         path = folder / Path(name.replace("\\", "/")).expanduser()
-        found = path.is_file()
-    except (OSError, ValueError, RuntimeError):
-        found = False
-    if not found:
-        raise missing(name)
-    return path
+        if path.is_file():
+            return path
+        # Windows and macOS ignore letter case, and Linux does not.
+        for other in path.parent.iterdir():
+            if other.name.lower() == path.name.lower() and other.is_file():
+                offer = f'Did you mean "{other.name}"?'
+    raise missing(name, offer)
 
 
-def missing(name: str) -> InputError:
-    return InputError(f'there is no file "{name}". Give its path from the folder of the case file.')
+def missing(name: str, offer: str = "") -> InputError:
+    remedy = offer or "Give its path from the folder of the case file."
+    return InputError(f'there is no file "{name}". {remedy}')
 
 
 def read_bytes(path: Path) -> bytes:

@@ -1,8 +1,11 @@
 """Solve variants on a Dask cluster. Each carries its own files, so the machines need no shared disk."""
 
+import asyncio
 import itertools
 import json
+import logging
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
@@ -16,6 +19,7 @@ from yamada.version import __version__
 _SECONDS_TO_ANSWER = 4
 _SECONDS_FOR_A_WORKER = 15
 _IN_FLIGHT = 5000
+_DASK_LOGGERS = ("distributed.client", "distributed.batched", "distributed.utils", "tornado.application")
 
 # A Dask worker runs tasks on threads, and gmsh is not thread-safe: each thread hands over to a process.
 _WORKERS = Workers()
@@ -24,7 +28,7 @@ _WORKERS = Workers()
 @contextmanager
 def on_cluster(work: Work, address: str) -> Iterator[Outcomes]:
     """Connects on entry, so that a wrong address is found before any analysis."""
-    with _connect(address) as client:
+    with _quiet_client(), _connect(address) as client:
         try:
             client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
         except TimeoutError:
@@ -42,12 +46,40 @@ def _connect(address: str) -> Any:
     except ImportError:
         raise InputError('a scheduler needs Dask. Install it with: pip install "dask[distributed]"') from None
     try:
+        # On a thread of its own, as Jupyter's already runs an event loop.
+        with ThreadPoolExecutor(1) as thread:
+            thread.submit(asyncio.run, _greet(address)).result()
         return Client(address, timeout=_SECONDS_TO_ANSWER, set_as_default=False)
     except (OSError, ValueError, TypeError):
         raise InputError(
             f'no scheduler answers at "{address}". Start one with `dask scheduler` and give the address that '
             "it prints, such as tcp://HOST:8786; or leave out the scheduler to use this machine's cores."
         ) from None
+
+
+async def _greet(address: str) -> None:
+    """A Client would wait for ever on a port that accepts the connection and then says nothing."""
+    from distributed import Security, rpc
+
+    async with rpc(address, connection_args=Security().get_connection_args("client")) as scheduler:
+        await asyncio.wait_for(scheduler.identity(), _SECONDS_TO_ANSWER)
+
+
+@contextmanager
+def _quiet_client() -> Iterator[None]:
+    """Dask logs a lost connection with tracebacks; each variant that it costs says so in a line."""
+    loggers = [logging.getLogger(name) for name in _DASK_LOGGERS]
+
+    def drop(_: logging.LogRecord) -> bool:
+        return False
+
+    for logger in loggers:
+        logger.addFilter(drop)
+    try:
+        yield
+    finally:
+        for logger in loggers:
+            logger.removeFilter(drop)
 
 
 def _outcomes(client: Any, work: Work) -> Outcomes:
@@ -76,8 +108,10 @@ def _outcomes(client: Any, work: Work) -> Outcomes:
         except Exception as error:
             entry = {"error": f"the cluster did not solve it ({type(error).__name__}: {error})."}
         yield work.finished(waiting.pop(future.key), entry)
-        for key in itertools.islice(keys, 1):
-            submit(key)
+        if client.status == "running" and (following := next(keys, None)):
+            submit(following)
+    for key in keys:
+        yield key, {"error": "the connection to the scheduler was lost. Run the case again to resume."}
 
 
 def _same(attachment: Attachment) -> Attachment:
