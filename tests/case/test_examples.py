@@ -1,0 +1,150 @@
+"""Every file in cases/ runs as `yamada new` hands it out, and gives the answers that are known for it."""
+
+from math import pi, sqrt
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from tests.case.support import MP, ROOT, TP
+
+KAPPA_0 = 250 / (10 * 210000)
+
+
+def end(path, *names):
+    return tuple(path[name][-1] for name in names)
+
+
+def reach(points, direction):
+    return (np.array(points) @ direction).max()
+
+
+def assert_brackets(curve, direction, exact):
+    assert (
+        reach(curve["lower"], direction) * (1 - 1e-9)
+        <= exact
+        <= reach(curve["upper"], direction) * (1 + 1e-9)
+    )
+
+
+def cycles(results):
+    path = results["paths"]["cycles"]
+    assert path["Mx"][20:61:20] == approx([332016, -332530, 332498], rel=5e-3)
+    assert path["T"][20:61:20] == approx([338407, -338138, 338137], rel=5e-3)
+
+
+def drawing(results):
+    first = results["paths"]["bend-and-twist"]["first_yield"]
+    assert first["Mx"] == approx(2 * first["T"])
+    assert 0.5 < first["Mx"] / (160 * results["properties"]["Wel_x"]) < 1
+
+
+def girder(results):
+    properties = [results["properties"][name] for name in ("Ixx", "Wel_x", "Wpl_x")]
+    assert properties == approx([87035, 2654.3, 3404.6], rel=5e-3)
+
+
+def ipe120_midline(results):
+    for name, force, expected in (("bending", "Mx", (1301, 1434)), ("shear", "Vy", (62.5, 69.0))):
+        path = results["paths"][name]
+        assert (path["first_yield"][force], path[force][-1]) == approx(expected, rel=5e-3)
+
+
+def ipe300(results):
+    assert end(results["paths"]["twist"], "Mx", "T") == approx((141.85e6, 1.262e6), rel=3e-3)
+
+
+def load_table(results):
+    (governing,) = (load for load in results["checks"]["B12"] if load["governing"])
+    assert [governing[name] for name in ("Mx", "My", "T", "Vy")] == [80e6, 8e6, 1e6, 120e3]
+    assert governing["lower"] <= 1.347
+    assert governing["upper"] >= 1.343
+
+
+def mesh_file(results):
+    assert end(results["paths"]["twist"], "Mx", "T") == approx((0.6389 * MP, 0.8421 * TP), rel=3e-3)
+
+
+def n_m_curve(results):
+    # On m + n² = 1, m + n is greatest at n = 1/2.
+    assert_brackets(results["interactions"]["N-M"], (1 / 940, 1 / 23.5), 1.25)
+    assert_brackets(results["interactions"]["M-T (N = -80%)"], (1, 0), 23.5 * (1 - 0.8**2))
+
+
+def n_m_t_surface(results):
+    cubes = 57.15**3 - 47.15**3
+    assert_brackets(results["interactions"]["N-M-T"], (0, 1, 0), 4 * 355 * cubes / 3)
+    assert_brackets(results["interactions"]["N-M-T"], (0, 0, 1), 2 * pi * 355 / sqrt(3) * cubes / 3)
+
+
+def profile(results):
+    assert [results["properties"][name] for name in ("area", "Ixx", "Wpl_x")] == approx(
+        [26.5, 999, 157], rel=5e-3
+    )
+    assert results["checks"]["column"][0]["first_yield"] == approx(50 / (600 / 26.5 + 1440 / 143), rel=5e-3)
+
+
+def springback(results):
+    assert results["paths"]["bend-and-release"]["kappa_x"][-1] == approx(1.5546 * KAPPA_0, rel=3e-3)
+
+
+def square_bar(results):
+    known = {
+        "bending": (0.9967, 0, 0.0405),
+        "twist-1.73": (0.6389, 0.8421, 0.0082),
+        "twist-0.87": (0.8161, 0.652, 0.0214),
+    }
+    for name, (m, t, rms) in known.items():
+        assert end(results["paths"][name], "Mx", "T") == approx((m * MP, t * TP), rel=3e-3, abs=1)
+        assert results["paths"][name]["secondary_rms"][-1] == approx(250 * rms, rel=0.05)
+    assert_brackets(results["interactions"]["M-T"], (0, 1), TP)
+
+
+def starter(results):
+    area = 200 * 100 - 184 * 84 - (4 - pi) * (16**2 - 8**2)
+    assert results["properties"]["Np"] == approx(355 * area, rel=1e-4)
+    assert results["paths"]["bend-and-twist"]["first_yield"]["Mx"] == approx(
+        60e6 * results["checks"]["design"][0]["first_yield"]
+    )
+
+
+def stub_column(results):
+    path, squash = results["paths"]["squash"], -235 * 7808
+    assert path["first_yield"]["N"] == approx(squash / 2, rel=0.05)
+    assert path["N"][-1] == approx(squash, rel=1e-3)
+
+
+def sweep_lightest_ipe(results):
+    worst = [max(load["utilisation"] for load in one["checks"]["B12"]) for one in results["sweep"]]
+    assert worst == sorted(worst, reverse=True)
+    assert worst[0] > 1
+    assert worst[2] == approx(1 / 1.345, rel=0.02)
+
+
+def sweep_poisson(results):
+    rms = [one["paths"]["bending"]["secondary_rms"][-1] / 250 for one in results["sweep"]]
+    assert rms == approx([0.0748, 0.0350, 0.0189, 0.0099, 0.0021, 0], rel=0.05, abs=5e-5)
+
+
+def two_materials(results):
+    inertia = 200 * (400**3 - 360**3) / 12 + 12 * 360**3 / 12
+    assert results["paths"]["bending"]["first_yield"]["Mx"] == approx(235 * inertia / 180)
+    assert results["properties"]["Mpx"] == approx(460 * 4000 * 380 + 235 * 12 * 360**2 / 4)
+
+
+def member(results):
+    """Their known answers are in the tests of members."""
+    assert results["members"]
+    for one in results["members"].values():
+        assert 0 < one["first_yield"] < one["lower"] <= one["upper"] <= 1.02 * one["lower"]
+        assert one["hinges"]
+
+
+@pytest.mark.parametrize("name", sorted(case.stem for case in (ROOT / "cases").glob("*.toml")))
+def test_example(yamada, name):
+    assert yamada("new", name).status == 0
+    outcome = yamada("run", f"{name}.toml", "--json", "--no-plots")
+    assert outcome.status == 0, outcome.err
+    assert outcome.json["title"]
+    verify = member if name.startswith("member-") else globals()[name.replace("-", "_")]
+    verify(outcome.json)

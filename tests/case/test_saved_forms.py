@@ -1,0 +1,65 @@
+"""A case gives the same result whichever program saved it."""
+
+import pytest
+
+from tests.case.support import BAR, COARSE, STEEL, write_drawing
+
+CASE = 'title = "Träger"\n' + BAR.replace("250", '"25 kN/cm²"')
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        CASE.encode("utf-8-sig"),
+        CASE.replace("\n", "\r\n").encode("utf-16"),
+        CASE.encode("utf-16-le"),
+        CASE.encode("utf-16-be"),
+        CASE.replace("\n", "\r").encode(),
+        CASE.replace("\n", "\t\t\r\n").replace(" = ", "\t=\t").encode(),
+        CASE.replace(" = ", "\u00a0=\u00a0").encode(),
+        CASE.replace('= "', "= “").replace('"', "”").encode(),
+        CASE.replace("material", "Material").replace("fy", "FY").replace("E =", "e =").encode(),
+        CASE.replace("section", "SECTION").replace('shape = "rectangle"', 'Shape = "Rectangle"').encode(),
+    ],
+    ids=range(10),
+)
+def test_encodings_line_ends_and_letter_case(solved, saved):
+    assert solved(saved) == solved(CASE)
+
+
+@pytest.mark.parametrize(
+    "saved", [CASE.encode("cp1252"), CASE.encode() + b"# 90\xb0"], ids=["whole", "in part"]
+)
+def test_windows_1252_is_read_with_a_warning(solved, saved):
+    results = solved(saved)
+    assert "Windows-1252" in results["warnings"][0]
+    assert {**results, "warnings": []} == solved(CASE)
+
+
+@pytest.mark.parametrize(
+    "name", [r'"tests\new.dxf"', r'"tests\\new.dxf"', r"'tests\new.dxf'", r'".\tests\new.dxf"']
+)
+def test_windows_paths(solved, name):
+    write_drawing("tests/new.dxf", 20, 30)
+    assert solved(f"{STEEL}{COARSE}[section]\nfile = {name}")["properties"]["area"] == pytest.approx(600)
+
+
+@pytest.mark.parametrize(
+    ("line", "remedy"),
+    [
+        ("G = 8,1", "decimal point"),
+        ("nu = .3", "digit on each side"),
+        ("G = 81 GPa", "with a unit in quotes"),
+        ("shape = rectangle", "text in quotes"),
+        ("cut = TRUE", "lower case"),
+        ('"shape = ""rectangle"""', "spreadsheet"),
+        ("```toml", "Remove this line"),
+        ("[material]", "once"),
+        ("width 20", "key = value"),
+    ],
+)
+def test_broken_toml_names_the_line_and_the_remedy(run, line, remedy):
+    outcome = run(f"{STEEL}{line}\n")
+    assert outcome.status == 2
+    assert outcome.err.startswith("beam.toml: line 5 ")
+    assert remedy in outcome.err

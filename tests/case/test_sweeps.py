@@ -1,0 +1,190 @@
+import os
+import signal
+from pathlib import Path
+
+import psutil
+import pytest
+from pytest import approx
+
+import yamada as ym
+from tests.case.support import (
+    BAR,
+    BEND,
+    COARSE,
+    LONG_SWEEP,
+    STEEL,
+    files_under,
+    finish,
+    finished_variants,
+    in_own_process,
+    started,
+    wait_for,
+    write,
+    write_drawing,
+    write_sweep_with_files,
+)
+from yamada.case.sweeps import processes, running
+
+FLAGS = ("--json", "--no-plots")
+
+
+@pytest.fixture
+def solved_here(monkeypatch):
+    """The variants that this process solves."""
+    variants, solve = [], running.solve_variant
+    monkeypatch.setattr(running, "solve_variant", lambda variant: variants.append(variant) or solve(variant))
+    return variants
+
+
+def test_every_combination_runs_in_order(solved):
+    sweep = '[sweep]\n"section.width" = [10, "3 cm"]\nMaterial.FY = [200, 300]'
+    variants = solved(BAR + sweep, "--jobs", 1)["sweep"]
+    assert variants[2]["values"] == {"section.width": "3 cm", "Material.FY": 200}
+    assert [one["properties"]["Np"] for one in variants] == approx([4e4, 6e4, 12e4, 18e4])
+    assert len(Path("results/beam/sweep.csv").read_text().splitlines()) == 5
+
+
+def test_a_variant_is_the_case_with_that_value(solved):
+    (variant,) = solved(BAR + BEND + '[sweep]\n"material.nu" = [0.4]')["sweep"]
+    alone = solved((BAR + BEND).replace("0.3", "0.4"))
+    assert (variant["paths"], variant["properties"]) == (alone["paths"], alone["properties"])
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "steps"),
+    [
+        ("path.b.1.stages.1.steps", "2", 2),
+        ("path.1.stages.1.steps", "2", 2),
+        ("path.b.1.repeat", "2", 6),
+        ("path.b.1.stages", "[{ Mx = 1, steps = 4 }]", 4),
+    ],
+)
+def test_keys_reach_into_lists_by_name_or_number(solved, key, value, steps):
+    (variant,) = solved(f'{BAR}{BEND.replace("bend", "b.1")}[sweep]\n"{key}" = [{value}]')["sweep"]
+    assert len(variant["paths"]["b.1"]["Mx"]) == steps + 1
+
+
+def test_a_key_may_be_left_to_the_sweep_and_a_table_be_swept_whole(solved):
+    sections = '{ shape = "circle", diameter = 20 }, { profile = "CHS 50x5" }'
+    results = solved(f"{STEEL}{COARSE}[sweep]\nsection = [{sections}]", "--jobs", 1)
+    assert [one["properties"]["area"] for one in results["sweep"]] == approx([314.16, 706.86], rel=1e-3)
+    assert results["properties"] == results["sweep"][0]["properties"]
+
+
+@pytest.mark.parametrize(
+    ("sweep", "cause"),
+    [
+        ('"material.nuu" = [0.3]', 'Did you mean "nu"'),
+        ('"materail.nu" = [0.3]', 'Did you mean "material"'),
+        ('"section.diameter" = [3]', '"diameter" is not a key'),
+        ('"path.bent.repeat" = [2]', 'Did you mean "bend"'),
+        ('"path.0.repeat" = [2]', "numbered from 1"),
+        ('"material.nu" = []', "the list is empty"),
+        ('"material.nu" = 0.3', "not a list"),
+        ('"material.nu" = [nan]', "not finite"),
+        ('"material.nu" = [0.3]\n"material.NU" = [0.4]', "the same value"),
+        ("", "nothing varies"),
+        (f'"material.fy" = {list(range(1, 400))}\n"section.width" = {list(range(1, 400))}', "100,000"),
+    ],
+    ids=range(11),
+)
+def test_bad_sweeps_are_refused(run, sweep, cause):
+    outcome = run(f"{BAR}{BEND}[sweep]\n{sweep}")
+    assert outcome.status == 2
+    assert outcome.err.startswith("beam.toml: sweep: ")
+    assert cause in outcome.err
+
+
+def test_one_process_and_several_write_the_same_results(monkeypatch, yamada):
+    case = write_sweep_with_files()
+    one = yamada("run", case, *FLAGS, "--jobs", 1)
+    assert [variant["properties"]["area"] for variant in one.json["sweep"]] == approx([400, 400, 600, 600])
+    assert in_own_process("run", case, *FLAGS, "--jobs", "2").out == one.out
+    monkeypatch.setattr(processes, "may_fork", lambda: False)
+    assert yamada("run", case, *FLAGS, "--jobs", 2).out == one.out
+
+
+def test_a_variant_that_fails_is_recorded_and_the_rest_go_on(run):
+    path = "[[path]]\nstages = [{ N = 9e4, steps = 3 }]\n"
+    outcome = run(BAR + path + '[sweep]\n"material.fy" = [-1, 200, 300]', "--jobs", 1)
+    refused, overloaded, carried = outcome.json["sweep"]
+    assert outcome.status == 1
+    assert "material.fy = -1" in outcome.err
+    assert "fy = -1" in refused["error"]
+    assert overloaded["error"]
+    assert overloaded["paths"]["path 1"]["N"] == approx([0, 3e4, 6e4])
+    assert carried["error"] is None
+    assert carried["paths"]["path 1"]["N"][-1] == approx(9e4)
+
+
+def test_a_killed_worker_loses_nothing():
+    with started("run", write("beam.toml", LONG_SWEEP), *FLAGS, "--jobs", "2") as process:
+        wait_for(finished_variants)
+        workers = psutil.Process(process.pid).children()
+        assert [worker.num_threads() for worker in workers] == [1, 1]
+        for worker in workers:
+            worker.kill()
+        outcome = finish(process)
+    assert outcome.status == 0
+    assert [one["properties"]["Np"] for one in outcome.json["sweep"]] == approx(
+        [400 * fy for fy in range(200, 216)]
+    )
+
+
+def test_a_variant_that_kills_every_worker_is_given_up(monkeypatch, run):
+    monkeypatch.setattr(processes, "may_fork", lambda: False)
+    monkeypatch.setattr("yamada.case.sweeps.children._SERVE", "raise SystemExit(9)")
+    outcome = run(BAR + '[sweep]\n"material.fy" = [200, 300]', "--jobs", 2)
+    assert outcome.status == 1
+    assert all("died 3 times" in variant["error"] for variant in outcome.json["sweep"])
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_an_interrupted_sweep_resumes(solved, solved_here, stop):
+    with started("run", write("beam.toml", LONG_SWEEP), *FLAGS, "--jobs", "2") as process:
+        wait_for(lambda: len(finished_variants()) >= 3)
+        workers = psutil.Process(process.pid).children()
+        os.killpg(process.pid, stop)
+        assert "Traceback" not in finish(process).err
+    wait_for(lambda: all(not one.is_running() or one.status() == psutil.STATUS_ZOMBIE for one in workers))
+    done = len(finished_variants())
+    variants = solved(LONG_SWEEP, "--jobs", 1)["sweep"]
+    assert 0 < len(solved_here) == 16 - done
+    assert [one["properties"]["Np"] for one in variants] == approx([400 * fy for fy in range(200, 216)])
+    assert [path.name for path in Path("results").iterdir()] == ["beam"]
+
+
+@pytest.mark.parametrize(
+    ("change", "redone", "areas", "force"),
+    [
+        (lambda case: write(case, "# a comment\n" + case.read_text()), 0, [400, 600], 1e4),
+        (lambda case: write(case, case.read_text().replace("0.3", "0.31")), 4, [400, 600], 1e4),
+        (lambda case: write(case, case.read_text().replace("300]", "301]")), 2, [400, 600], 1e4),
+        (lambda case: write_drawing("job/tall.dxf", 20, 40), 2, [400, 800], 1e4),
+        (lambda case: write("job/forces.csv", "N [kN]\n20"), 4, [400, 600], 2e4),
+    ],
+    ids=["comment", "key", "value", "drawing", "table"],
+)
+def test_only_variants_whose_inputs_are_the_same_are_reused(
+    yamada, solved_here, change, redone, areas, force
+):
+    case = write_sweep_with_files()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            "yamada.output.folder.Staging.commit", lambda *_, **__: signal.raise_signal(signal.SIGTERM)
+        )
+        assert yamada("run", case, *FLAGS, "--jobs", 1).status == 130
+    solved_here.clear()
+    change(case)
+    variants = yamada("run", case, *FLAGS, "--jobs", 1).json["sweep"]
+    assert len(solved_here) == redone
+    assert [one["properties"]["area"] for one in variants[::2]] == approx(areas)
+    assert {one["checks"]["check 1"][0]["N"] for one in variants} == {force}
+
+
+def test_python_runs_a_sweep_and_writes_nothing_unless_asked():
+    case = write("beam.toml", BAR + '[sweep]\n"material.fy" = [200, -1]')
+    with pytest.raises(ym.AnalysisError, match="fy = -1") as failure:
+        ym.run(case, jobs=1)
+    assert failure.value.partial.sweep[0]["properties"]["Np"] == approx(8e4)
+    assert list(files_under(".")) == [case]
