@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import yamada as ym
@@ -69,8 +70,9 @@ def beam_model(peer):
         report(f"{name}: beam model against solid model", solid_seconds, seconds, 3)
     section = square()
     seconds, beam = timed_path(section, ROOT_3_PATH, "beam")
-    fibre_seconds, fibres = best_of(lambda: opensees.solve(section, **ROOT_3_PATH))
-    report("square: beam model against an OpenSees NDFiber section", fibre_seconds, seconds, 5)
+    for at_points, each in ((True, "an integration point"), (False, "an element")):
+        fibre_seconds, fibres = best_of(partial(opensees.solve, section, at_points=at_points, **ROOT_3_PATH))
+        report(f"square: beam model against OpenSees NDFiber, a fibre {each}", fibre_seconds, seconds, 5)
     for name, (Mx, T) in (("beam model", (beam.Mx[-1], beam.T[-1])), ("NDFiber", fibres)):
         print(f"  {name}: Mx is off by {Mx / peer.Mx - 1:+.3%} and T by {T / peer.T - 1:+.3%}")
 
