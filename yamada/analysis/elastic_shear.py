@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yamada.analysis.rim import SHARP, Rim, side_slopes, side_values, trace_rim
+from yamada.analysis.rim import SHARP, Rim, gauss_rule, side_slopes, side_values, trace_rim
 from yamada.arrays import Array, Indices
 from yamada.fem.basis import AT_NODES, Quadrature
 from yamada.fem.body import Body
@@ -17,7 +17,7 @@ from yamada.fem.sparse import SparseSystem
 from yamada.geometry.arcs import as_complex, as_points
 from yamada.geometry.graphs import components
 
-GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+GAUSS, _ = gauss_rule(2)
 """Where, along a side, the slope of a quadratic is most accurate."""
 
 SAMPLES = np.linspace(0, 1, 9)

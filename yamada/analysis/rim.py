@@ -65,6 +65,12 @@ def trace_rim(mesh: Mesh, nodes: Array, regions: Array | None = None) -> Rim:
     return Rim(rows // 3, sides, points[sides], np.searchsorted(rows, leaving), wedge)
 
 
+def gauss_rule(count: int) -> tuple[Array, Array]:
+    """Points and weights from 0 to 1."""
+    points, weights = np.polynomial.legendre.leggauss(count)
+    return (points + 1) / 2, weights / 2
+
+
 def side_values(along: Array) -> Array:
     """[(start, end, middle), point]: the shape functions of a side, at shares `along` of its length."""
     return np.array([(1 - along) * (1 - 2 * along), along * (2 * along - 1), 4 * along * (1 - along)])

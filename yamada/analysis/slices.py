@@ -7,12 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yamada.analysis.rim import trace_rim
+from yamada.analysis.rim import gauss_rule, trace_rim
 from yamada.arrays import Array, Indices
 from yamada.fem.body import Body
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
-_NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
+_NODES, _WEIGHTS = gauss_rule(4)
 
 
 @dataclass(frozen=True, eq=False)

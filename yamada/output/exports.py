@@ -38,7 +38,7 @@ def export(section: Section, to: str, out: str | os.PathLike[str] | None = None)
 
 def _heading(section: Section) -> Iterator[str]:
     yield f"# Written by Yamada {__version__}."
-    yield f"# Lengths are in {section.units.length} and forces in {section.units.force}."
+    yield f"# Unit of length: {section.units.length}. Unit of force: {section.units.force}."
     # Quoted, and below the lines where Python looks for an encoding, a name can only be a comment.
     if section.outline is not None and section.outline.name:
         yield f"# Section: {json.dumps(section.outline.name)}"

@@ -39,6 +39,8 @@ CRANK = [[0, 0], [300, 0], [300, 150]]
         ({"points": [[0, 0], [0, 0]]}, "zero length"),
         ({"points": [[0, 0], [1000, 0, 0.5]]}, "the last point has a bulge"),
         ({"points": [0, 1000]}, "point 1: 0 is not a point"),
+        ({"points": [[0, 0], [1e300, 0]]}, "its length, 1e[+]300, is out of all range"),
+        ({"loads": [{"q": 1e308}]}, "its largest load"),
         ({"tolerance": 0}, "tolerance = 0"),
         ({"supports": simple(*np.linspace(0, 1000, 400))}, "The limits are 10,000 spans"),
     ],

@@ -40,6 +40,8 @@ def read_bar(points: Sequence[Sequence[float]], supports: Entries, loads: Entrie
     axis = read_axis(points)
     places, types = _read_supports(supports, axis.length)
     point_loads, line_loads = _read_loads(loads, axis.length)
+    _require_moderate("its length", axis.length)
+    _require_moderate("its largest load", np.abs([*point_loads[:, 1:].ravel(), *line_loads[:, 2]]).max() or 1)
     axis = axis.with_joints_at(np.concatenate([places, point_loads[:, 0], line_loads[:, :2].ravel()]))
     spans = len(axis.starts)
     if spans > MOST_SPANS or spans * len(places) > MOST_SPANS_TIMES_SUPPORTS:
@@ -49,6 +51,12 @@ def read_bar(points: Sequence[Sequence[float]], supports: Entries, loads: Entrie
             "curves and q for many equal loads, or analyse a part of the bar."
         )
     return Bar(axis, places, types, point_loads, line_loads)
+
+
+def _require_moderate(name: str, value: float) -> None:
+    """Beyond this range, products of loads and lengths overflow."""
+    if not 1e-30 < value < 1e30:
+        raise InputError(f"{name}, {value:g}, is out of all range. Check the exponent and the units.")
 
 
 def _read_supports(supports: Entries, length: float) -> tuple[Array, tuple[str, ...]]:

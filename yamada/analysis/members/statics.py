@@ -9,11 +9,11 @@ import numpy as np
 
 from yamada.analysis.members.axis import Axis
 from yamada.analysis.members.bar import Bar
+from yamada.analysis.rim import gauss_rule
 from yamada.arrays import Array, Indices
 from yamada.errors import InputError
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
-_NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
+_NODES, _WEIGHTS = gauss_rule(16)
 
 
 @dataclass(frozen=True, eq=False)
