@@ -99,6 +99,12 @@ def twisted_ring():
     return ym.Results(section, members={"ring": ring})
 
 
+def thin_tube():
+    section = coarse(ym.shapes.tube(diameter=100, thickness=4))
+    stages = [ym.Stage(Mx=5e6, T=1e6, Vy=5e4, times_yield=times, steps=1) for times in (1, 20)]
+    return ym.Results(section, paths={"a": ym.trace(section, stages, model="midline")})
+
+
 def variant(area, utilisation, **values):
     row = {
         "name": "a",
@@ -130,6 +136,7 @@ def failed_sweep():
         (made.every_kind, ""),
         *((build, "") for build in (flat_bar, far_away, separate_pieces, from_a_mesh, twisted_ring)),
         (paths_that_say_little, "path"),
+        (thin_tube, "path-a."),
         (crowded_curve, "interaction"),
         (long_sweep, "sweep"),
         (failed_sweep, "sweep"),

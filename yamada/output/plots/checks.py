@@ -31,7 +31,8 @@ def load_names(check: CheckResult, rows: Iterable[int]) -> list[str]:
     uses = Counter(load.name for load in check.loads)
     named = ((check.loads[row].name, row + 1) for row in rows)
     return [
-        f"{name or 'Load'} (no. {place})" if not name or uses[name] > 1 else name for name, place in named
+        f"{name} (no. {place})" if name and uses[name] > 1 else name or f"Load {place}"
+        for name, place in named
     ]
 
 
@@ -67,11 +68,12 @@ def collapse_figure(check: CheckResult, collapse: Collapse) -> Plot:
     section, row = check.section, check.governing
     outline = outline_of_section(section)
     bounds = arcs.outline_bounds(outline)
-    width, height = np.ptp(bounds, axis=0)
+    low, high = bounds + np.array([[-0.03], [0.03]]) * np.ptp(bounds, axis=0).max()
+    width, height = high - low
     drawings: list[Callable[..., None]] = [_normal_stress, _mechanism]
     if np.abs(collapse.shear).max() > _NOTHING:
         drawings[1:1] = [_shear_flow, _sand_heap]
-    columns = len(drawings) if height > 1.2 * width else 2
+    columns = len(drawings) if height > 1.2 * width else 2 if height > 0.2 * width else 1
     rows = len(drawings) // columns
     panel_height = min(0.92 * style.PAGE_WIDTH / columns * height / width, 3.4 if rows == 1 else 2.2)
     band = panel_height + _ABOVE + _BELOW
@@ -80,7 +82,6 @@ def collapse_figure(check: CheckResult, collapse: Collapse) -> Plot:
     figure.set_layout_engine("none")
     corners = collapse.corners.reshape(-1, 2)
     grid = Triangulation(corners[:, 0], corners[:, 1], np.arange(len(corners)).reshape(-1, 3))
-    low, high = bounds + np.array([[-0.03], [0.03]]) * max(width, height)
     for index, draw in enumerate(drawings):
         left, bottom = (index % columns + 0.03) / columns, (rows - 1 - index // columns) * band + _BELOW
         place = (left, bottom / figure.get_figheight(), 0.94 / columns, panel_height / figure.get_figheight())
@@ -104,7 +105,7 @@ def _colour(
     axes: Axes, grid: Triangulation, values: Array, title: str, limits: tuple[float, float], colours: str
 ) -> None:
     """`values` is [element, corner]. Each element has its own corners, so nothing is smoothed."""
-    axes.set_title(title, fontsize=style.TEXT)
+    axes.set_title(title, fontsize=style.TEXT, y=1)
     levels = np.linspace(*limits, 41)
     # A value on the first or the last level would be left white.
     shown = np.clip(values.ravel(), *(levels[[0, -1]] + np.array([1e-6, -1e-6]) * np.ptp(levels)))
@@ -113,7 +114,7 @@ def _colour(
     under = ScaledTranslation(0.5, 0, cast(Affine2DBase, axes.transAxes))
     place = axes.inset_axes((-0.65, -0.16, 1.3, 0.08), transform=axes.figure.dpi_scale_trans + under)
     bar = axes.figure.colorbar(picture, cax=place, orientation="horizontal")
-    bar.locator = MaxNLocator(4, steps=[1, 2, 5, 10])
+    bar.locator = MaxNLocator(4 if np.abs(limits).max() < 100 else 3, steps=[1, 2, 5, 10])
     place.tick_params(labelsize=style.SMALL, width=0.5, length=2)
     place.spines["outline"].set_linewidth(0.5)
 

@@ -64,6 +64,9 @@ def _overall(axes: Axes, bounds: Array, axis: int, line: float) -> None:
         )
         axes.plot(*witness.T, color=style.GREY, linewidth=0.4)
     ends = _point(axis, start, line), _point(axis, end, line)
+    if end - start < 0.08 * size:
+        _from_outside(axes, axis, start, end, line, label_first=False)
+        return
     axes.annotate("", *ends, arrowprops={"arrowstyle": "<|-|>", **_ARROW})
     axes.annotate(
         _text(end - start),
@@ -119,11 +122,21 @@ def _wall(
         matching = spans[np.abs(np.diff(spans)[:, 0] / thickness - 1) < 5e-3]
         if len(matching):
             start, end = matching[0 if from_start or axis == 0 else -1]
-            for along, away in ((start, -1), (end, 1)):
-                _pointer(axes, _point(axis, along, across), np.array(_point(axis, away, 0)))
-            side, away = (start, -1) if axis == 1 and from_start else (end, 1)
-            _label(axes, _text(thickness), _point(axis, side, across), np.array(_point(axis, away, 0)))
+            middle, half = (start + end) / 2, thickness / 2
+            _from_outside(
+                axes, axis, middle - half, middle + half, across, label_first=axis == 1 and from_start
+            )
             return
+
+
+def _from_outside(
+    axes: Axes, axis: int, start: float, end: float, across: float, *, label_first: bool
+) -> None:
+    """A dimension that is too short to hold its arrows."""
+    for along, away in ((start, -1), (end, 1)):
+        _pointer(axes, _point(axis, along, across), np.array(_point(axis, away, 0)))
+    side, away = (start, -1) if label_first else (end, 1)
+    _label(axes, _text(end - start), _point(axis, side, across), np.array(_point(axis, away, 0)))
 
 
 def _radius(axes: Axes, outline: Outline, bounds: Array, radius: float) -> None:
@@ -153,8 +166,7 @@ def _label(axes: Axes, text: str, point: Any, away: Array) -> None:
         point,
         xytext=tuple(14 * away),
         textcoords="offset points",
-        ha=("right", "center", "left")[int(np.rint(1.4 * away[0])) + 1],
-        va=("top", "center", "bottom")[int(np.rint(1.4 * away[1])) + 1],
         fontsize=style.SMALL,
         bbox=_BACKGROUND,
+        **style.aligned_away(away),
     )

@@ -172,7 +172,15 @@ def plan_figure(member: MemberResult) -> Plot:
         axes.plot(*line.T, "x", color=style.BLUE, markersize=3.5, label="Line load")
     if len(member.point_loads):
         points = place(member.point_loads[:, 0])
-        axes.plot(*points.T, "X", color=style.BLUE, markersize=8, markeredgewidth=0, label="Point load")
+        axes.plot(
+            *points.T,
+            "X",
+            color=style.BLUE,
+            markeredgecolor="white",
+            markersize=9,
+            label="Point load",
+            zorder=2.5,
+        )
     _mark(axes, member, place)
     first = place(np.array([member.first_yield_at]))
     axes.plot(*first.T, "o", color=style.GREEN, markersize=14, fillstyle="none", label="First yield")

@@ -1,14 +1,13 @@
 """Plots of the mid-line model, after Ibáñez and Kraus: stress diagrams, a fibre's path, the M–V curve."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from yamada.analysis.results import STRESSES, Fibres, PathResult, StepFields
 from yamada.arrays import Array
 from yamada.output.plots import style
+from yamada.output.plots.bands import draw_bands, draw_flow
 from yamada.output.plots.forces import NEGLIGIBLE, acting, capacities, forces_through_first_yield, path_forces
 from yamada.output.plots.paths import FIRST_YIELD
 from yamada.output.plots.style import SYMBOLS, Plot, dress, legend_below, scale_for, stated
@@ -35,7 +34,7 @@ def stress_figure(path: PathResult, fibres: Fibres) -> Plot:
     steps = [elastic, last] if 0 < elastic < last else [last]
     extent = np.ptp(fibres.points, axis=0)
     depth = 0.2 * extent.max()
-    width, height = extent + 3 * depth
+    width, height = extent + 3.4 * depth
     figure = Plot(len(steps) * (min(2.3 * height / width, 2.9) + 0.5))
     fy, units = _per_fibre(path, "fy").max(), path.section.units
     for row, step in zip(figure.subfigures(len(steps), squeeze=False)[:, 0], steps, strict=True):
@@ -43,81 +42,15 @@ def stress_figure(path: PathResult, fibres: Fibres) -> Plot:
         equivalent = np.sqrt(sigma**2 + _per_fibre(path, "shear_weight") * tau**2)
         diagrams = {r"$\sigma_z$": sigma, r"$\tau$": np.abs(tau), r"$\sigma_v$": equivalent}
         for axes, (symbol, values) in zip(row.subplots(1, 3), diagrams.items(), strict=True):
-            _diagram(axes, fibres, values, depth / max(fy, equivalent.max()), 1e-3 * fy)
-            low, high = fibres.points.min(axis=0) - 1.5 * depth, fibres.points.max(axis=0) + 1.5 * depth
+            draw_bands(axes, fibres, values, depth / max(fy, equivalent.max()), 1e-3 * fy)
+            low, high = fibres.points.min(axis=0) - 1.7 * depth, fibres.points.max(axis=0) + 1.7 * depth
             axes.set(aspect="equal", xlim=(low[0], high[0]), ylim=(low[1], high[1]))
             axes.set_title(f"{symbol} [{units.label(STRESS)}]", fontsize=style.TEXT, pad=0)
             axes.set_axis_off()
-        _flow_arrows(row.axes[1], fibres, tau, 1e-2 * fy)
+        draw_flow(row.axes[1], fibres, tau, 1e-2 * fy)
         forces = stated(((name, getattr(path, name)[step]) for name in acting(path)), units)
         row.suptitle(f"Step {step}{' (elastic)' if step == elastic else ''}: {forces}", fontsize=style.TEXT)
     return figure
-
-
-def _plates(fibres: Fibres) -> list[Array]:
-    return [np.flatnonzero(fibres.plates == plate) for plate in np.unique(fibres.plates)]
-
-
-def _diagram(axes: Axes, fibres: Fibres, values: Array, depth: float, least: float) -> None:
-    """Each plate's values as a band. Flanges carry theirs outwards, so that no two bands overlap."""
-    middle = (fibres.points.min(axis=0) + fibres.points.max(axis=0)) / 2
-    peaks = []
-    for own in _plates(fibres):
-        tangent = fibres.tangents[own[0]]
-        along = np.sign((fibres.points[own[-1]] - fibres.points[own[0]]) @ tangent) * tangent
-        line = fibres.points[own].copy()
-        line[[0, -1]] += np.outer(np.array([-0.5, 0.5]) * fibres.lengths[own[[0, -1]]], along)
-        normal = np.array([tangent[1], -tangent[0]])
-        offset = (line.mean(axis=0) - middle) @ normal
-        central = abs(offset) < 0.05 * np.ptp(fibres.points, axis=0).max()
-        normal *= np.sign(normal @ [1, 0.5] if central else offset) or 1
-        heights = values[own] if central else np.abs(values[own])
-        tips = line + np.outer(heights * depth, normal)
-        for sign, colour in ((1, style.VERMILION), (-1, style.BLUE)):
-            side = np.where((sign * values[own] > 0)[:, None], tips, line)
-            axes.fill(*np.concatenate([line, side[::-1]]).T, color=colour, alpha=0.35, linewidth=0)
-        axes.plot(*np.concatenate([line[:1], tips, line[-1:]]).T, color=style.GREY, linewidth=0.6)
-        axes.plot(*line.T, color=style.INK, linewidth=1.3, solid_capstyle="projecting", zorder=3)
-        sizes = np.abs(values[own])
-        level = np.flatnonzero(sizes >= 0.999 * sizes.max())
-        peak = level[len(level) // 2]
-        # A label at the end of a web would lie on the flange, so it moves in a little.
-        margin = len(own) // 10 if central else 0
-        inside = np.clip(peak, margin, len(own) - 1 - margin)
-        peaks.append(
-            (values[own][peak], tips[peak] + line[inside] - line[peak], normal * np.sign(heights[peak]))
-        )
-    _label_peaks(axes, [peak for peak in peaks if abs(peak[0]) > least], np.ptp(fibres.points, axis=0).max())
-
-
-def _label_peaks(axes: Axes, peaks: list[tuple[float, Array, Array]], size: float) -> None:
-    if not peaks:
-        axes.text(0.54, 0.5, "0", transform=axes.transAxes, fontsize=style.SMALL, va="center")
-    labelled: dict[tuple[str, float, float], Array] = {}
-    for value, point, away in sorted(peaks, key=lambda peak: -abs(peak[0])):
-        text = f"{value:.4g}".replace("-", "−")
-        said = (text, round(away[0], 2), round(away[1], 2))
-        if said not in labelled and all(np.linalg.norm(point - at) > 0.28 * size for at in labelled.values()):
-            labelled[said] = point
-            axes.annotate(
-                text,
-                tuple(point),
-                xytext=tuple(2 * away),
-                textcoords="offset points",
-                ha=("right", "center", "left")[int(np.rint(away[0])) + 1],
-                va=("top", "center", "bottom")[int(np.rint(away[1])) + 1],
-                fontsize=style.SMALL,
-            )
-
-
-def _flow_arrows(axes: Axes, fibres: Fibres, tau: Array, least: float) -> None:
-    length = 0.02 * np.ptp(fibres.points, axis=0).max()
-    arrow: dict[str, Any] = {"arrowstyle": "-|>", "color": style.INK, "shrinkA": 0, "shrinkB": 0}
-    for own in _plates(fibres):
-        fibre = own[len(own) // 2]
-        if abs(tau[fibre]) > least and fibres.lengths[own].sum() > 6 * length:
-            point, step = fibres.points[fibre], np.sign(tau[fibre]) * length * fibres.tangents[fibre]
-            axes.annotate("", tuple(point + step), tuple(point - step), arrowprops=arrow, fontsize=style.TEXT)
 
 
 def fibre_figure(path: PathResult, fibres: Fibres) -> Plot:

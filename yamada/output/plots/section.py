@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
 
 from yamada.analysis.section import Section
 from yamada.arrays import Array
@@ -56,7 +57,8 @@ def section_figure(section: Section) -> Plot:
     unit = section.units.length
     dress(axes, f"$x$ [{unit}]", f"$y$ [{unit}]", grid=False)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.locator_params(nbins=5)
+    for axis, length in ((axes.xaxis, width), (axes.yaxis, height)):
+        axis.set_major_locator(MaxNLocator(max(int(1.8 * inches * length), 2), steps=[1, 2, 5, 10]))
     axes.legend(
         loc="center left",
         bbox_to_anchor=(1.02, 0.5),

@@ -130,6 +130,12 @@ def stated(forces: Iterable[tuple[str, float]], units: Units) -> str:
     return ", ".join(parts).replace("= -", "= −")
 
 
+def aligned_away(direction: Array) -> dict[str, Any]:
+    """The alignment of a label that lies in this unit direction from its point."""
+    x, y = np.rint(1.4 * direction).astype(int) + 1
+    return {"ha": ("right", "center", "left")[x], "va": ("top", "center", "bottom")[y]}
+
+
 def dress(axes: Axes, x: str = "", y: str = "", *, grid: bool = True) -> None:
     axes.set_xlabel(x, fontsize=TEXT)
     axes.set_ylabel(y, fontsize=TEXT)

@@ -61,6 +61,9 @@ def sweep_figure(results: Results) -> Plot:
         if outcome.quantity == "utilisation":
             _mark_limit(axes, x, values, sweep)
         _name_ticks(axes, ticks, 24 if len(panels) == 3 else 42)
+    if not chosen:
+        panels[0].text(0.5, 0.5, "No results to plot", ha="center", fontsize=style.TEXT)
+        panels[0].set_axis_off()
     failed = sum(bool(variant.get("error")) for variant in sweep)
     if failed:
         figure.suptitle(f"{failed:,} of {len(sweep):,} variants failed", fontsize=style.TEXT)
