@@ -26,7 +26,8 @@ _IN_THE_BROWSER = """async (step) => {
   });
   const start = performance.now();
   await new Promise((done) => {
-    new MutationObserver(() => document.body.ariaBusy === "false" && done()).observe(document.body, { attributes: true });
+    const observer = new MutationObserver(() => document.body.ariaBusy === "false" && done());
+    observer.observe(document.body, { attributes: true });
     Object.assign(document.getElementById("step"), { value: step }).dispatchEvent(new Event("input"));
   });
   const picture = finish()[1], between = performance.now();

@@ -224,6 +224,14 @@ def test_a_midline_path_is_drawn_as_one_outline():
     assert shapely.length(drawn).sum() == approx(edge.length, rel=0.01)
 
 
+def test_a_curved_midline_has_no_seams():
+    tube = ym.Section(ym.shapes.tube(diameter=100, thickness=6), STEEL)
+    subject = traced(tube, ym.Stage(Mx=1, times_yield=2, steps=1), model="midline")
+    radii = np.linalg.norm(subject.surface.points[subject.surface.outline], axis=-1)
+    assert np.abs(radii - 47) == approx(3, abs=0.15)
+    assert len(subject.bar.creases) == 0
+
+
 def test_a_beam_has_a_parabolic_plastic_zone_over_its_middle_third(bar_results):
     subject = subject_of(bar_results, "beam")
     shapes = subject.solid(subject.opening()).shapes

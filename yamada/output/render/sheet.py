@@ -15,6 +15,7 @@ from matplotlib.patches import FancyBboxPatch, Patch
 from matplotlib.ticker import MaxNLocator
 
 from yamada.arrays import Array
+from yamada.output.plots.style import power_of_ten
 from yamada.output.scene.charts import Chart, keys_of
 from yamada.output.scene.colours import Key, Legend
 from yamada.output.scene.drawing import FAINT, INK, Camera
@@ -228,7 +229,9 @@ class Sheet:
             (box.x / self.width, bottom, box.width / self.width, box.height / self.height)
         )
         for axis, length in ((axes.xaxis, box.width / 52), (axes.yaxis, box.height / 26)):
-            axis.set_major_locator(MaxNLocator(int(np.clip(length, 3, 8)), steps=[1, 2, 5, 10]))
+            # Whole numbers where there are enough of them, since some axes count steps.
+            most = int(np.clip(length, 3, 8))
+            axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10], integer=True, min_n_ticks=3))
         return axes
 
 
@@ -239,7 +242,8 @@ def shortened(text: str, room: int) -> str:
 
 
 def _number(value: float) -> str:
-    return f"{value:.4g}".replace("-", "−")
+    digits, _, exponent = f"{value:.4g}".partition("e")
+    return digits.replace("-", "−") + (f"×{power_of_ten(int(exponent))}" if exponent else "")
 
 
 def _legend(holder: Any, keys: list[Key], **options: Any) -> None:

@@ -156,7 +156,7 @@ class Viewport:
         camera = self.renderer.GetActiveCamera()
         lift = -LINE_LIFT * camera.GetParallelScale() * np.array(camera.GetDirectionOfProjection())
         for shape, _, actor in self._shown.values():
-            rank = 0 if shape.cells.shape[1] == 3 else 1 + (shape.width >= 1)
+            rank = 0 if shape.cells.shape[1] == 3 else 1 + (shape.width > 0.5)
             actor.SetPosition(*(rank / 2 * lift))
         self.renderer.ResetCameraClippingRange()
 

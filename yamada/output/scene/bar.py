@@ -164,7 +164,7 @@ class Bar:
             "wall": wall,
             "rings": strokes(sweep.points(face[surface.rim.ravel()], RINGS).reshape(-1, 2, 3), RING, 0.5),
             "scribes": strokes(sweep.points(face[self.scribes]).transpose(1, 0, 2), RING, 0.5),
-            "ridges": strokes(sweep.points(ridges).transpose(1, 0, 2)),
+            "ridges": strokes(sweep.points(ridges).transpose(1, 0, 2), INK, surface.line_width),
             **face_lines("near", surface, face, reach, mesh=mesh),
             **face_lines("far", surface, far, reach, mesh=mesh),
         }
@@ -174,4 +174,4 @@ def face_lines(name: str, surface: Surface, points: Array, reach: Array, *, mesh
     """The lines on a section whose vertices are at `points`: mesh, outline and yield front."""
     lines = {f"{name} mesh": Shape(points, surface.mesh_edges, FAINT, 0.5)} if mesh else {}
     drawn = np.concatenate([points[surface.outline.ravel()], along(points, *front(surface.triangles, reach))])
-    return lines | {f"{name} lines": strokes(drawn.reshape(-1, 2, 3), INK)}
+    return lines | {f"{name} lines": strokes(drawn.reshape(-1, 2, 3), INK, surface.line_width)}

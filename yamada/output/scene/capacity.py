@@ -8,6 +8,7 @@ from scipy.spatial import ConvexHull, QhullError
 
 from yamada.analysis.results import Interaction, Results
 from yamada.arrays import Array
+from yamada.output.plots.style import rounded_up
 from yamada.output.scene.charts import Axis, Curve, axis, bounds_of, chart_of, course_of, ends_in, lies_in
 from yamada.output.scene.colours import BLUE, GREEN, PURPLE, RED, SKY, YIELDING, Key, Legend, round_values
 from yamada.output.scene.drawing import (
@@ -22,7 +23,7 @@ from yamada.output.scene.drawing import (
     strokes,
     vertex_normals,
 )
-from yamada.output.scene.subject import BETWEEN, Subject, rounded
+from yamada.output.scene.subject import BETWEEN, Subject
 from yamada.output.scene.surface import along, front
 from yamada.units import DIMENSIONS, FORCES
 
@@ -36,7 +37,7 @@ def interaction_subject(name: str, results: Results) -> Subject:
     fixed = [
         f"{key} = {units.text(value, DIMENSIONS[key])}" for key, value in interaction.fixed.items() if value
     ]
-    parts = [*fixed, f"The bounds are within {rounded(100 * interaction.gap, 2, up=True)} % of each other"]
+    parts = [*fixed, f"The bounds are within {rounded_up(100 * interaction.gap, 2):g} % of each other"]
     if (count := sum(len(check.loads) for check in results.checks.values())) > _MOST_LOADS:
         parts.append(f"the {_MOST_LOADS:,} most utilised of {count:,} loads")
     caption = BETWEEN.join(parts)

@@ -11,7 +11,7 @@ from yamada.units import LENGTH, NUMBER, STRESS, Dimension
 # After Okabe and Ito. The three states also differ in lightness, for print in grey.
 ELASTIC, YIELDING, UNLOADED = "#e3e8ee", "#ee7f1b", "#0b62a4"
 BLUE, GREEN, RED, PURPLE, SKY = "#0072b2", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
-SPOT = "#e0218a"
+SPOT = "#00d5e8"
 """Of the point that was clicked: it is in none of the scales."""
 
 COLUMNS = 255

@@ -16,6 +16,8 @@ LIGHT = (-0.22, 0.3, 0.928)
 AMBIENT, DIFFUSE = 0.66, 0.42
 LINE_LIFT = 0.006
 """Lines come this share of a panel's half height towards the eye, clear of the faces that they lie on."""
+SHARP = np.cos(np.radians(35))
+"""An outline that turns by more than this angle has a corner."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +93,16 @@ class Framing:
 def unit(vectors: Array) -> Array:
     lengths = np.sqrt(np.einsum("...i,...i", vectors, vectors))
     return vectors / np.where(lengths > 0, lengths, 1)[..., None]
+
+
+def coincident(points: Array) -> Indices:
+    """[point]: one number for all the points that lie together."""
+    from scipy.spatial import KDTree
+
+    pairs = KDTree(points).query_pairs(1e-9 * np.ptp(points, axis=0).max(), output_type="ndarray")
+    first = np.arange(len(points))
+    np.minimum.at(first, pairs[:, 1], pairs[:, 0])
+    return first
 
 
 def in_space(points: Array) -> Array:

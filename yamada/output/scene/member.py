@@ -60,6 +60,8 @@ def _charts(member: MemberResult, *, twisted: bool) -> tuple[Chart, ...]:
     moments = {"Mx": member.collapse_Mx} | ({"T": member.collapse_T} if twisted else {})
     charts = []
     for name, values in moments.items():
+        if not values.any():
+            continue
         shown = axis(name, values, units, MOMENT)
         charts.append(chart(shown.title, values, shown.factor))
     return (*charts, chart("yielded area [%]", member.plastic_fraction, 100))

@@ -6,11 +6,12 @@ from yamada.analysis.results import Results
 from yamada.analysis.section import Section
 from yamada.arrays import Array
 from yamada.fem.basis import AT_NODES
-from yamada.output.scene.colours import FIELDS, GREEN, Key, Legend, scale
-from yamada.output.scene.drawing import INK, Drawing, dots, in_space, strokes
+from yamada.output.plots.style import outwards
+from yamada.output.scene.colours import FIELDS, RED, Key, Legend, scale
+from yamada.output.scene.drawing import FAINT, INK, Drawing, coincident, dots, in_space, strokes
 from yamada.output.scene.sections import SectionSubject, State
-from yamada.output.scene.subject import BETWEEN, bracket, rounded
-from yamada.output.scene.surface import Surface, along, coincident, front, surface_of
+from yamada.output.scene.subject import BETWEEN, bracket
+from yamada.output.scene.surface import Surface, along, front, surface_of
 from yamada.units import AREA, MOMENT
 
 
@@ -33,8 +34,8 @@ class _Single(SectionSubject):
 class TorsionSubject(_Single):
     """What any section has to show: how it warps, and the centres that it bends and twists about."""
 
-    fields = ("warping", "shear")
-    keys = (Key("centroid", INK, "dot"), Key("shear centre", GREEN, "dot"))
+    fields = ("shear", "warping")
+    keys = (Key("centroidal axes", FAINT, "line"), Key("shear centre", RED, "dot"))
 
     def __init__(self, section: Section) -> None:
         body, elastic, properties, units = section.body, section.elastic, section.properties, section.units
@@ -53,10 +54,12 @@ class TorsionSubject(_Single):
         if len(body.materials) > 1:
             self.material_names = tuple(section.materials)
         shear_centre = in_space(np.array([properties.shear_centre]) - body.centroid)
+        box = in_space(np.array([surface.points.min(axis=0), surface.points.max(axis=0)]))
+        axes = box * np.eye(3)[:2, None]
         self.marks = Drawing(
             {
-                "shear centre": dots(shear_centre, GREEN, 13),
-                "centroid": dots(np.zeros((1, 3)), INK, 7),
+                "shear centre": dots(shear_centre, RED, 11),
+                "centroidal axes": strokes(axes, FAINT),
             }
         )
         self._caption = (
@@ -102,7 +105,7 @@ class CollapseSubject(_Single):
         self._caption = (
             f"Fully plastic under load {check.loads[row].name[:40] or row + 1}{BETWEEN}"
             f"factor {bracket(check.lower[row], check.upper[row])}{BETWEEN}"
-            f"utilisation {rounded(check.utilisation[row], 4, up=True)}"
+            f"utilisation {outwards(check.utilisation[row], 1):g}"
         )
 
     def unit(self, field: str) -> str:

@@ -1,8 +1,8 @@
 """One thing to look at: a path, a capacity surface, a member. The front ends know only this much."""
 
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
+from yamada.output.plots.style import outwards
 from yamada.output.scene.charts import Chart
 from yamada.output.scene.colours import Legend
 from yamada.output.scene.drawing import Drawing, Framing
@@ -68,11 +68,5 @@ class Subject:
         return self._drawing or Drawing({})
 
 
-def rounded(value: float, digits: int, *, up: bool) -> str:
-    """To the safe side, so that a bound is still a bound as it is printed."""
-    context = Context(prec=digits, rounding=ROUND_CEILING if up else ROUND_FLOOR)
-    return f"{float(context.create_decimal(f'{value:.12g}')):g}"
-
-
 def bracket(lower: float, upper: float) -> str:
-    return f"{rounded(lower, 4, up=False)} to {rounded(upper, 4, up=True)}"
+    return f"{outwards(lower, -1):g} to {outwards(upper, 1):g}"

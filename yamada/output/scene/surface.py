@@ -11,12 +11,12 @@ from yamada.analysis.results import Fibres
 from yamada.arrays import Array, Indices, Mask
 from yamada.fem.basis import AT_NODES, POINTS_TO_NODES, shape_values
 from yamada.meshing.mesh import QUARTERS, SIDES, Mesh
-from yamada.output.scene.drawing import unit
+from yamada.output.scene.drawing import SHARP, unit
+from yamada.output.scene.strips import welded
 
 _EDGES = SIDES[:, :2]
 _FEWEST_TRIANGLES = 3000
 """A coarser mesh is drawn on smaller triangles, so that its arcs and fronts still look round."""
-_SHARP = np.cos(np.radians(35))
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +66,16 @@ class Surface:
         leaving, arriving = np.zeros((2, self.places.max() + 1), dtype=int)
         leaving[start] = arriving[end] = np.arange(len(start))
         materials = self.materials[self.rim[:, 0]]
-        turns = np.sum(directions[leaving] * directions[arriving], axis=1) < _SHARP
+        turns = np.sum(directions[leaving] * directions[arriving], axis=1) < SHARP
         return (turns | (materials[leaving] != materials[arriving]))[self.places]
+
+    @cached_property
+    def line_width(self) -> float:
+        """Finer around thin walls, whose colours a full line would cover."""
+        start, end = self.points[self.rim].transpose(1, 0, 2)
+        twice_area = np.sum(start[:, 0] * end[:, 1] - start[:, 1] * end[:, 0])
+        thickness = twice_area / np.linalg.norm(end - start, axis=1).sum()
+        return 0.6 if thickness < 0.04 * np.ptp(self.points, axis=0).max() else 1.0
 
     def _unpaired_edges(self, names: Indices) -> Indices:
         edges = self.triangles[:, _EDGES].reshape(-1, 2)
@@ -119,13 +127,8 @@ class Recovery:
 def surface_of(
     mesh: Mesh, centroid: Array, materials: Indices, fibres: Fibres | None = None
 ) -> tuple[Surface, Recovery]:
-    """`materials` is [element]. A mid-line mesh is loose strips, joined here plate by plate."""
-    joined = mesh.triangles
-    if fibres is not None:
-        plates = np.repeat(fibres.plates, 2)
-        of_node = np.zeros(len(mesh.nodes))
-        of_node[mesh.triangles] = plates[:, None]
-        joined = coincident(np.c_[mesh.nodes / np.ptp(mesh.nodes), of_node / (plates.max() + 1)])[joined]
+    """`materials` is [element]. A mid-line mesh is loose strips, joined here wall by wall."""
+    nodes, joined = (mesh.nodes, mesh.triangles) if fibres is None else welded(mesh, fibres)
     kinds = materials.max() + 1
     names, elements = np.unique(joined * kinds + materials[:, None], return_inverse=True)
     elements = elements.reshape(-1, 6)
@@ -139,7 +142,7 @@ def surface_of(
         new_places = np.unique(_pair_numbers(places[parents]), return_inverse=True)[1] + places.max() + 1
         places, of_vertex = np.r_[places, new_places], np.r_[of_vertex, of_vertex[parents[:, 0]]]
     recovery = Recovery(mean, mesh.triangles)
-    points = recovery.from_nodes(mesh.nodes - (centroid - mesh.origin))
+    points = recovery.from_nodes(nodes - (centroid - mesh.origin))
     sides = elements[:, SIDES][on_side]
     sides = sides[np.unique(sides[:, 2], return_index=True)[1]]
     edges = sides[:, [0, 2, 2, 1]].reshape(-1, 2)
@@ -149,16 +152,6 @@ def surface_of(
         thicknesses = np.repeat(fibres.thicknesses, len(triangles) // len(fibres.thicknesses))
         triangles = triangles[np.argsort(thicknesses, kind="stable")]
     return Surface(points, triangles, places, of_vertex, edges, overlaps=fibres is not None), recovery
-
-
-def coincident(points: Array) -> Indices:
-    """[point]: one number for all the points that lie together."""
-    from scipy.spatial import KDTree
-
-    pairs = KDTree(points).query_pairs(1e-9 * np.ptp(points, axis=0).max(), output_type="ndarray")
-    first = np.arange(len(points))
-    np.minimum.at(first, pairs[:, 1], pairs[:, 0])
-    return first
 
 
 def crossings(edges: Indices, reach: Array) -> tuple[Indices, Array]:

@@ -69,6 +69,7 @@ def _section(subject: SectionSubject) -> dict[str, Any]:
         "triangles": surface.triangles,
         "rim": surface.rim,
         "outline": surface.outline,
+        "lineWidth": surface.line_width,
         "meshEdges": surface.mesh_edges,
         "materials": surface.materials,
         "materialNames": subject.material_names,

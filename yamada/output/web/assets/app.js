@@ -106,8 +106,8 @@ const spotPosition = () => [0, 1].map((axis) => atSpot((vertex) => shown.subject
 function readings() {
   const { subject, state } = shown;
   const { section } = subject;
-  const position = spotPosition().map((value, axis) => (value + section.centroid[axis]).toFixed(section.decimals));
-  const rows = [["x, y", `${position.join(", ").replaceAll("-", "−")} ${section.length}`]];
+  const position = spotPosition().map((value, axis) => Number((value + section.centroid[axis]).toFixed(section.decimals)));
+  const rows = [["x, y", `${position.map((value) => value.toFixed(section.decimals)).join(", ").replaceAll("-", "−")} ${section.length}`]];
   if (section.materialNames.length) rows.push(["material", section.materialNames[section.materials[wanted.spot.vertices[0]]]]);
   const yielded = atSpot((vertex) => state.reach[vertex]) >= 1;
   for (const field of subject.fields.filter((one) => !section.absent.includes(one))) {

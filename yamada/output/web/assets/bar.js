@@ -16,7 +16,7 @@ function motionTo(z, [stretch, ...rate]) {
   return { turn, move: (point) => plus(turn(point), shift) };
 }
 
-function strokes(lines, colour = settings.colours.ink, width = 1) {
+function strokes(lines, colour, width) {
   const points = lines.flat();
   const cells = [];
   let start = 0;
@@ -45,7 +45,7 @@ function faceLines(name, section, points, reach, mesh) {
     if (reach[a] >= 1 === reach[b] >= 1 && reach[b] >= 1 === reach[c] >= 1) continue;
     lines.push([[a, b], [b, c], [c, a]].flatMap((edge) => crossing(points, reach, ...edge)));
   }
-  const shapes = { [`${name} lines`]: strokes(lines) };
+  const shapes = { [`${name} lines`]: strokes(lines, settings.colours.ink, section.lineWidth) };
   if (mesh) shapes[`${name} mesh`] = { points, cells: section.meshEdges, order: 2, colour: settings.colours.faint, width: 0.5 };
   return shapes;
 }
@@ -111,7 +111,7 @@ function barShapes(section, state, paint, factor, mesh) {
     wall: wallShape(section, face, paint, strains, motions),
     rings: strokes(rings, settings.colours.ring, 0.5),
     scribes: strokes(Array.from(section.scribes, (vertex) => swept(vectorAt(face, vertex))), settings.colours.ring, 0.5),
-    ridges: strokes(ridges.map(swept)),
+    ridges: strokes(ridges.map(swept), settings.colours.ink, section.lineWidth),
     ...faceLines("near", section, face, state.reach, mesh),
     ...faceLines("far", section, far, state.reach, mesh),
   };

@@ -67,7 +67,7 @@ class Stage {
     this.light.setFocalPoint(...ORIGIN);
     this.light.setPosition(...plus(plus(plus(ORIGIN, right, x), up, y), eye, z));
     for (const { actor, shape } of this.slots) {
-      const lift = shape?.order === 2 ? (shape.width < 1 ? 0.5 : 1) : 0;
+      const lift = shape?.order === 2 ? (shape.width > 0.5 ? 1 : 0.5) : 0;
       actor.setPosition(...plus(ORIGIN, eye, lift * settings.lineLift * this.camera.getParallelScale()));
     }
     this.renderer.resetCameraClippingRange();

@@ -23,7 +23,8 @@ function numberText(value, digits) {
 function ticksBetween(low, high, most) {
   const least = (high - low) / Math.max(most, 2);
   const power = 10 ** Math.floor(Math.log10(least));
-  const step = power * [1, 2, 5, 10].find((times) => times * power >= least);
+  // Whole numbers where there are enough of them, since some axes count steps.
+  const step = Math.max(power * [1, 2, 5, 10].find((times) => times * power >= least), high - low >= 3 ? 1 : 0);
   const first = Math.ceil(low / step - 1e-9);
   return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, i) => (first + i) * step + 0);
 }
