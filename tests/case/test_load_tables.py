@@ -49,6 +49,7 @@ FORMS = {
     "accounting signs": "Name\tN [kN]\tMx [kNm]\nStütze\t(1200.5)\t+80.25\nLC2\t0\t35-",
     "typographic signs": PLAIN.replace("-1200.5", "−1\u202f200.5").replace("-35", "－３５"),
     "title and empty rows": "Member forces, beam 12\n\n" + PLAIN.replace("\nLC2", "\n,,\n\nLC2") + "\n\n",
+    "preamble": "Project,Hall 3\nMember,12\n" + PLAIN,
     "row of dashes": PLAIN.replace("]\n", "]\n,-,-\n"),
     "printed pages": PLAIN.replace("\nLC2", "\n-----\nName,N [kN],Mx [kNm]\nLC2"),
     "aligned by spaces": "Name    N [kN]   Mx [kNm]\nStütze  -1200.5  80.25\nLC2     0        -35",
@@ -114,6 +115,8 @@ def test_a_mapping_may_turn_a_sign():
         ('N,Name\n1,"a\n2,b', {}, "quotes"),
         ("N,N\n1,2", {}, '2 columns are called "N"'),
         ("N [kNm]\n1", {}, "is a moment, not a force"),
+        ("Forces in kN\nMx,T\n1,2", {}, "does not settle the unit of Mx"),
+        ("kN or kips\nN\n1", {}, "does not settle the unit of N"),
         ("N [kN]\nMN\n1", {}, "second unit"),
         ("N,Bending moment\n1,2", {}, 'column "Bending moment"'),
         ("N,Wind [kN]\n1,2", {}, 'column "Wind"'),
@@ -153,6 +156,7 @@ def test_options_settle_what_the_table_leaves_open():
         (PLAIN.encode("cp1252"), "Windows-1252", [-1200500, 0]),
         ("N,Mx\n,2", "taken as 0, in rows: 2", [0]),
         ("Name,N\na,1\nchecked by AB,", "left out: 3", [1]),
+        ("N\n1 kN\n2", "N in N", [1000, 2]),
         ("N,Foo\n1,2", 'not taken as forces: "Foo"', [1]),
         ("N [kN],Mx\n1,2", "Mx in N·mm", [1000]),
         ("Name,N\na,1\nb,2\nTotal,3", "If it is a sum", [1, 2, 3]),
@@ -161,6 +165,25 @@ def test_options_settle_what_the_table_leaves_open():
 def test_what_is_assumed_is_warned_of(content, warning, forces):
     with pytest.warns(ym.YamadaWarning, match=warning):
         assert [load.N for load in read(content)] == forces
+
+
+@pytest.mark.parametrize(
+    "above", [",Forces [kN],Moments [kNm]", ",kN,kN-m", "All in KN and kN·m", '"Units: kN, m, C"']
+)
+def test_units_above_the_header_apply(above):
+    table = above + "\n" + PLAIN.replace(" [kN]", "").replace(" [kNm]", "")
+    with pytest.warns(ym.YamadaWarning, match="named above the header"):
+        assert brief(read(table)) == LOADS
+    assert read(table, units=ym.Units("m", "kN"))[0].Mx == 80.25
+    assert read(table, table_units=ym.Units())[0].Mx == 80.25
+    assert brief(read(f"In kips\n{PLAIN}")) == LOADS
+
+
+@pytest.mark.parametrize(
+    "title", ["Crane of 50 kN", "Snow in kN/m2", "N and T by Dan", "Knee joint with 20kN"]
+)
+def test_other_words_of_a_title_are_no_units(title):
+    assert read(f"{title}\nName,N,Mx,T\na,1,2,3", units=ym.Units("m", "MN"))[0].N == 1
 
 
 def test_kilonewtons_that_pass_for_newtons_are_warned_of(solved):

@@ -56,7 +56,7 @@ class Force(Quantity):
 
     def read(self, key: str, value: Any, units: Units) -> float | str:
         if isinstance(value, str) and value.rstrip().endswith("%"):
-            return f"{100 * quantity(key, value, NUMBER, units):.12g}%"
+            return f"{100 * quantity(key, value, NUMBER, units):.12f}".rstrip("0").rstrip(".") + "%"
         return super().read(key, value, units)
 
 

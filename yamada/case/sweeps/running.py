@@ -61,7 +61,7 @@ class RunningSweep:
         """Wait for every variant."""
         total = len(dict(self.variants))
         resumed = f", {len(self.entries)} from the last run" if self.entries else ""
-        label = f"sweep of {total} variants{resumed}"
+        label = f"sweep of {total:,} variant{'s' * (total != 1)}{resumed}"
         report(label, len(self.entries) / total)
         for key, entry in self.outcomes:
             self.entries[key] = entry

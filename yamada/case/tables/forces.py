@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from yamada.case.numbers import DECIMAL_MARKS
 from yamada.case.quantities import scale
 from yamada.case.spellings import read_unit
+from yamada.case.tables.captions import caption_scale, units_above
 from yamada.case.tables.cells import Reading, decimal_mark, read_cell
 from yamada.case.tables.grids import Cell
 from yamada.case.tables.headers import Heading
@@ -24,8 +25,18 @@ def force_values(
     readings, telling = _readings(body, [column for column, _ in forces.values()])
     mark = DECIMAL_MARKS.index(decimal or decimal_mark(telling, delimiter))
     values: dict[str, list[float]] = {}
+    named_above = {} if table_units else units_above(body.above)
+    bare = [
+        force
+        for force, (column, _) in forces.items()
+        if not body.headings[column].unit
+        and any(row[column] != "" and not readings[row[column]].unit for row in body.rows.values())
+    ]
     for force, (column, sign) in forces.items():
-        factor = _column_scale(body.headings[column], force, units, table_units)
+        if force in bare and named_above:
+            factor = caption_scale(named_above, force, units, body.file)
+        else:
+            factor = _column_scale(body.headings[column], force, units, table_units)
         values[force] = []
         for number, row in body.rows.items():
             reading = readings[row[column]]
@@ -37,10 +48,11 @@ def force_values(
                 )
             own = reading.unit and scale(body.place(number, column), reading.unit, DIMENSIONS[force], units)
             values[force].append(sign * value * (own or factor) + 0.0)
-    bare = [force for force, (column, _) in forces.items() if not body.headings[column].unit]
-    if table_units is None and 0 < len(bare) < len(forces):
+    in_header = any(body.headings[column].unit for column, _ in forces.values())
+    in_cells = any(reading.unit for reading in readings.values())
+    if bare and table_units is None and not named_above and (in_header or in_cells):
         taken = ", ".join(f"{force} in {units.label(DIMENSIONS[force])}" for force in bare)
-        warn(f"{body.file}: only some columns state a unit. The others were taken as: {taken}.")
+        warn(f"{body.file}: only some forces state a unit. The others were taken as: {taken}.")
     return values
 
 

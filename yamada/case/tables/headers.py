@@ -157,7 +157,7 @@ def _ask_for_mapping(
         offer[free[0]] = spare[0]
     mapping = ", ".join(f'{force} = "{offer[force]}"' for force in FORCES if force in offer)
     names = ", ".join(f'"{headings[column].name}"' for column in left)
-    ignored = ", ".join(f'"{name}"' for name in spare or [headings[left[0]].name])
+    ignored = ", ".join(f'"{name}"' for name in spare or ["its name"])
     return (
         f"it is not known which force is in {'column' if len(left) == 1 else 'columns'} {names}: axis names "
         "differ between programs. Here z runs along the bar and y is up in the section, so Mx and Vy bend an "

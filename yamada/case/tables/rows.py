@@ -18,6 +18,7 @@ class Body:
     file: str
     headings: list[Heading]
     rows: dict[int, Row]
+    above: list[Row]
 
     def place(self, number: int, column: int) -> str:
         return f'row {number}, column "{self.headings[column].name}"'
@@ -33,9 +34,9 @@ def _is_empty(row: Row) -> bool:
 def read_body(grid: Grid, file: str) -> Body:
     header = grid.rows[grid.header]
     headings = [read_heading(cell) for cell in header]
+    forces = [column for column, heading in enumerate(headings) if heading.may_be_force]
     for number, row in enumerate(grid.rows[: grid.header], 1):
-        under_forces = [cell for one, cell in zip(headings, row, strict=False) if one.may_be_force]
-        if under_forces and all(map(is_number, under_forces)):
+        if forces and all(column < len(row) and is_number(row[column]) for column in forces):
             raise InputError(
                 f"row {number} holds numbers, above the header in row {grid.header + 1}. Move it."
             )
@@ -58,7 +59,7 @@ def read_body(grid: Grid, file: str) -> Body:
         if len(row) < width:
             _refuse_cut_row(number, row, headings, grid)
             rows[number] = [*row, *[""] * (width - len(row))]
-    return Body(file, headings, rows)
+    return Body(file, headings, rows, grid.rows[: grid.header])
 
 
 def _is_rule(row: Row) -> bool:

@@ -94,7 +94,7 @@ def _member(name: str, member: "MemberResult", units: Units) -> Iterator[str]:
 
 def _sweep(sweep: Sequence[Mapping[str, Any]]) -> Iterator[str]:
     failed = sum(1 for variant in sweep if variant["error"])
-    yield f"Sweep: {len(sweep):,} variants{f', {failed:,} FAILED' if failed else ''}"
+    yield f"Sweep: {len(sweep):,} variant{'s' * (len(sweep) != 1)}{f', {failed:,} FAILED' if failed else ''}"
     if len(sweep) <= _MOST_VARIANTS:
         rows = [{**variant["values"], **_headline(variant)} for variant in sweep]
         columns = list(dict.fromkeys(column for row in rows for column in row))
