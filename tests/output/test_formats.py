@@ -34,7 +34,7 @@ def assert_within(old, new):
 def test_every_kind_of_result_opens(results):
     assert results.section.properties.Mpx == approx(PLASTIC_MOMENT)
     assert [path.model for path in results.paths.values()] == ["solid", "beam", "midline"]
-    assert results.paths["beam"].first_yield.N / (AREA * FY) == approx(0.7, rel=0.01)
+    assert results.paths["beam"].first_yield.eps0 == approx(0.7 * FY / 210000, rel=0.01)
     assert [len(curve.axes) for curve in results.interactions.values()] == [2, 2, 3]
     assert results.checks["table"].utilisation == approx(
         [3e5 / (AREA * FY), 1e7 / PLASTIC_MOMENT, 0], rel=0.01
@@ -65,4 +65,4 @@ def test_every_kind_of_result_is_plotted(results):
 @pytest.mark.filterwarnings("ignore::yamada.YamadaWarning")
 def test_its_section_can_be_analysed_further(results):
     path = ym.trace(results.section, [ym.Stage(N=0.9 * AREA * FY, steps=1)])
-    assert path.first_yield.N / (AREA * FY) == approx(0.7, rel=0.01)
+    assert path.first_yield.eps0 == approx(0.7 * FY / 210000, rel=0.01)

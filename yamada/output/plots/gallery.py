@@ -21,7 +21,7 @@ class Picture:
 
 
 def pictures(results: Results) -> Iterator[Picture]:
-    caption = f"The section, with dimensions in {results.section.units.length}."
+    caption = f"The section and its dimensions [{results.section.units.length}]."
     yield Picture("section", "section", "", caption, partial(section.section_figure, results.section))
     for name, stem in file_stems("path", results.paths).items():
         yield from _of_path(stem, name, results.paths[name])

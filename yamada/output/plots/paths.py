@@ -76,7 +76,7 @@ def _along_strain(path: PathResult, force: str) -> _Abscissa:
 
 def _progress(path: PathResult, forces: list[str]) -> _Abscissa:
     """A strain that moves one way all along the path, or else the steps."""
-    for force in sorted(forces, key=lambda force: force == "N"):
+    for force in [force for force in forces if force != "N"] or forces:
         abscissa = _along_strain(path, force)
         changes = np.diff(abscissa.values) * np.sign(abscissa.values[-1])
         if (changes > 1e-3 * changes.max(initial=0)).all():

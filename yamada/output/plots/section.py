@@ -21,9 +21,7 @@ _FILLS = ("#cfdbe6", "#f3dcb4", "#c4e3d3", "#e8cfe0", "#dcdcdc", "#f4efb0")
 
 
 def outline_of_section(section: Section) -> Outline:
-    from yamada.meshing.outlines import outline_of
-
-    return section.outline or outline_of(section.mesh)
+    return section.outline or section.mesh.outline
 
 
 def polygons(loops: Sequence[Array], size: float) -> list[Array]:

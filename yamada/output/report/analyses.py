@@ -41,7 +41,7 @@ def of_path(path: PathResult) -> Blocks:
         for name, value in ((name, getattr(path, name)[-1]) for name in acting(path))
         if abs(value) > NEGLIGIBLE * np.abs(getattr(path, name)).max()
     )
-    text += f" It ends {f'at {forces}' if forces else 'unloaded'}, {100 * path.plastic_fraction[-1]:.0f} % yielded."
+    text += f" It ends {f'at {forces}' if forces else 'unloaded'}, {100 * path.plastic_fraction[-1]:.1f} % yielded."
     return [text, _states(path), *([_enclaves(path, size)] if path.enclave_history else [])]
 
 
