@@ -40,7 +40,7 @@ def in_order(points: Array) -> Indices:
 def highest(points: Array, planes: Array) -> Array:
     """[point]: the greatest n · x over the planes, which is the share of the way out to their hull."""
     chunks = np.array_split(points, 1 + len(points) * len(planes) // _CHUNK)
-    return np.concatenate([(chunk @ planes.T).max(axis=1) for chunk in chunks])
+    return np.concatenate([(chunk @ planes.T).max(axis=1, initial=0.0) for chunk in chunks])
 
 
 def images(points: Array, signs: Array) -> Array:

@@ -16,9 +16,9 @@ from yamada.arrays import Array
 from yamada.fem.sparse import NotPositiveDefinite
 
 _MOST_STEPS = 60
-_TO_BOUNDARY = 0.97
+_TO_BOUNDARY = 0.98
 _START = 0.3
-"""How far inside its cone the first strain rate is, as a share of the mean rate."""
+"""How far inside its cone the first strain rate is, as a share of the mean dissipation of a point."""
 
 
 class Form(Protocol):
@@ -66,7 +66,7 @@ def solution(
     with np.errstate(all="ignore"), suppress(NotPositiveDefinite, np.linalg.LinAlgError):
         rate = _elastic_rate(equations, form, len(radius)) if rate is None else rate
         norm = np.sqrt(dot(rate, rate))
-        ceiling = norm + _START * (equations.weights @ norm) / equations.weights.sum()
+        ceiling = norm + _START * (equations.weights @ norm) / (len(norm) * equations.weights)
         now = Iterate(np.zeros(equations.size), np.zeros_like(rate), rate, ceiling)
         for _ in range(_MOST_STEPS):
             now = _Step(equations, form, radius, now).taken()
@@ -112,12 +112,14 @@ class _Step:
         primal, dual = self._lengths(ds, dd, dt, 1.0)
         gap = weights @ self.slack
         predicted = self._gap(now.stress + primal * ds, now.rate + dual * dd, now.ceiling + dual * dt)
-        centring = (predicted / gap) ** 2 * gap / weights.sum() / self.x_square
+        # The same share of the gap for every point, however small: otherwise the small ones block the steps.
+        centring = min(predicted / gap, 1.0) ** 2 * gap / (len(weights) * weights * self.x_square)
         second0, second = self._second_order(ds)
         change, ds, dd, dt = self._direction(
             centring * self.radius - now.ceiling - second0, centring * now.stress - now.rate - second
         )
-        primal, dual = self._lengths(ds, dd, dt, _TO_BOUNDARY)
+        # A short predictor means that points are near their boundaries already, so keep further off.
+        primal, dual = self._lengths(ds, dd, dt, min(_TO_BOUNDARY, 0.5 + 0.7 * min(primal, dual)))
         s, d, t = now.stress + primal * ds, now.rate + dual * dd, now.ceiling + dual * dt
         unknowns = now.unknowns + (primal if self.form.static else dual) * change
         return Iterate(unknowns, s, d, t, self._gap(s, d, t), now.imbalance * (1 - min(primal, dual)))

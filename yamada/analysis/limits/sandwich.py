@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yamada.analysis.limits.hulls import folded, highest, hull, images
+from yamada.analysis.limits.hulls import Hull, folded, highest, hull, images
 from yamada.analysis.limits.search import ROUNDING, Bracket, Fixed, Search
 from yamada.arrays import Array
 
-ALONG_RAYS = 0.5
-"""The share of the tolerance that one ray's bracket may take. The rest is for the spacing of the rays."""
+_ALONG_RAYS = {2: 0.75, 3: 0.6}
+"""By the number of axes: the share of the tolerance for one ray's bracket. The rest is for their spacing."""
 
 _UPPER_ALONE = 0.95
 """The share of the tolerance within which a ray needs no lower bound of its own."""
@@ -54,39 +54,54 @@ class _Slice:
         def enough(found: Bracket) -> bool:
             return found.upper <= carried * (1 + _UPPER_ALONE * tolerance)
 
-        return self.search.bracket(load, ALONG_RAYS * tolerance, self.fixed, Bracket(carried), enough)
+        return self.search.bracket(
+            load, _ALONG_RAYS[len(self.axes)] * tolerance, self.fixed, Bracket(carried), enough
+        )
 
     def planes(self, since: int = 0) -> Array:
-        planes = images(np.array(self.search.planes[since:]), self.search.symmetries)
+        planes = images(np.reshape(self.search.planes[since:], (-1, 6)), self.search.symmetries)
         return planes[:, self.axes] * self.scale / (1 - planes @ self.fixed.forces)[:, None]
 
-    def hulls(self) -> tuple[Array, Array, Array]:
-        """The corners of the inner hull and of the outer, and the gap at each of the outer's."""
-        carried = np.array(self.search.carried[self._first :])[:, self.axes] / self.scale
-        inner = hull(images(carried, self.signs))
+    def inner(self) -> Hull:
+        return hull(
+            images(np.array(self.search.carried[self._first :])[:, self.axes] / self.scale, self.signs)
+        )
+
+    def outer_corners(self) -> Array:
         box = np.concatenate([np.eye(len(self.axes)), -np.eye(len(self.axes))]) / _FAR
-        outer = hull(hull(np.concatenate([self.planes(), box])).planes).corners
-        return inner.corners, outer, highest(outer, inner.planes) - 1
+        return hull(hull(np.concatenate([self.planes(), box])).planes).corners
+
+    def gaps(self, corners: Array) -> Array:
+        """[corner]: how far each lies beyond the inner hull. No ray has a wider gap than the outer's worst."""
+        return highest(corners, self.inner().planes) - 1
 
     def tighten(self, tolerance: float, report: Callable[[float], None]) -> bool:
-        """Add rays until the gap is within `tolerance`; False if one of them could not be made that tight."""
-        while True:
-            _, outer, gaps = self.hulls()
+        """Add rays until the gap is within `tolerance`, or else within what the hardest ray allows."""
+        aim = tolerance
+        while self.search.effort <= MOST_EFFORT:
+            corners = folded(self.outer_corners(), self.signs)
+            gaps = self.gaps(corners)
             report(gaps.max())
-            if gaps.max() <= tolerance:
-                return True
-            wide = np.flatnonzero(gaps > max(tolerance, min(gaps.max() / 2, 1.0)))
-            wide = wide[np.argsort(-np.round(np.log(gaps[wide]), 5), kind="stable")]
-            rays, carried = folded(outer[wide], self.signs), (1 - ROUNDING) / (1 + gaps[wide])
-            while len(rays):
-                since = len(self.search.planes)
-                found = self.shoot(rays[0], tolerance, carried[0])
-                if found.gap > 0.99 * tolerance or self.search.effort > MOST_EFFORT:
-                    return False
-                # A corner that the new mechanisms cut off waits for the next round.
-                waiting = highest(rays, self.planes(since)) >= 1
-                waiting[0] = True
-                rays, carried = rays[~waiting], carried[~waiting]
+            if gaps.max() <= aim:
+                return aim == tolerance
+            corners = corners[np.argsort(-np.round(np.log1p(gaps), 8), kind="stable")]
+            aim = self._close(corners, max(aim, min(gaps.max() / 2, 1.0)), aim)
+        return False
+
+    def _close(self, corners: Array, wide: float, aim: float) -> float:
+        """Shoot at each of the corners whose gap is still above `wide`. Returns an `aim` that is in reach."""
+        while len(corners) and self.search.effort <= MOST_EFFORT:
+            gaps = self.gaps(corners)
+            corners, gaps = corners[gaps > wide], gaps[gaps > wide]
+            if not len(corners):
+                break
+            since = len(self.search.planes)
+            found = self.shoot(corners[0], aim, (1 - ROUNDING) / (1 + gaps[0]))
+            if found.gap > 0.99 * aim:
+                return 1.5 * found.gap
+            # A corner that the new mechanisms cut off makes new ones, for the next round.
+            corners = corners[1:][highest(corners[1:], self.planes(since)) < 1]
+        return aim
 
 
 def sandwich(
@@ -108,5 +123,5 @@ def sandwich(
         if hopeless and search.effort * 4**growth > HOPELESS_EFFORT:
             break
         stage = max(stage / 4, tolerance)
-    inner, outer, gaps = part.hulls()
-    return Sandwich(inner * part.scale, outer * part.scale, float(gaps.max()))
+    outer = part.outer_corners()
+    return Sandwich(part.inner().corners * part.scale, outer * part.scale, float(part.gaps(outer).max()))

@@ -26,6 +26,12 @@ HOPELESS_ELEMENTS = 20_000
 
 _MOST_REFINEMENTS = 40
 
+_AIM = 0.85
+"""The share of the tolerance that a refinement aims at."""
+
+_STALLED = 0.25
+"""A refinement has stalled if it closed less than this share of the gap in the elements that it split."""
+
 
 @dataclass(frozen=True)
 class Bracket:
@@ -126,18 +132,16 @@ class Trial:
         last = min(int(np.searchsorted(np.cumsum(descending), share * gaps.sum())), len(gaps) - 1)
         # Elements that tie go together, so that rounding does not choose.
         worst = gaps >= descending[last] * (1 - 1e-4)
-        if self.gap > last_gap * (1 - STALL * _share_to_split(last_gap, tolerance)):
-            # Many places are about as weak as the weakest, and only that one shows in the local gap.
-            worst |= self.level.usage(self.field) * (1 + self.gap) > 1 + AIM * tolerance
+        stalled = self.gap > last_gap * (1 - _STALLED * _share_to_split(last_gap, tolerance))
+        if stalled and self.field.forces[3:].any():
+            # The shear flow has many bottlenecks, and only the narrowest shows in the local gap.
+            worst |= self.level.usage(self.field) * (1 + self.gap) > 1 + _AIM * tolerance
         return worst
-
-
-STALL, AIM = 0.25, 0.85
 
 
 def _share_to_split(gap: float, tolerance: float) -> float:
     """The share of the gap whose elements are split. Each of them keeps about a quarter of its own."""
-    return min(0.75, (1 - 0.85 * tolerance / gap) / 0.8)
+    return min(0.75, (1 - _AIM * tolerance / gap) / 0.8)
 
 
 @dataclass(frozen=True, eq=False)
