@@ -173,14 +173,28 @@ def test_the_locale_and_the_signal_handlers_are_left_alone():
 import locale, os, signal, gmsh, yamada as ym
 from yamada.meshing.generate import generate_mesh
 gmsh.initialize(); gmsh.finalize()
-signal.signal(signal.SIGINT, lambda *_: print("interrupt"))
-signal.signal(signal.SIGPIPE, lambda *_: print("pipe"))
+names = ["SIGINT", "SIGPIPE", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR1"]
+for name in names:
+    signal.signal(signal.Signals[name], lambda number, _: print(signal.Signals(number).name))
 before = locale.setlocale(locale.LC_ALL, "C.UTF-8")
 generate_mesh(ym.shapes.circle(diameter=1), size=0.3)
-signal.raise_signal(signal.SIGINT); signal.raise_signal(signal.SIGPIPE)
+for name in names:
+    signal.raise_signal(signal.Signals[name])
 print(locale.setlocale(locale.LC_ALL) == before)
 """)
-    assert printed.split() == ["interrupt", "pipe", "True"]
+    assert printed.split() == ["SIGINT", "SIGPIPE", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR1", "True"]
+
+
+def test_child_processes_inherit_the_callers_search_paths():
+    printed = python("""
+import subprocess, yamada as ym
+from yamada.meshing.generate import generate_mesh
+before = subprocess.check_output("env")
+generate_mesh(ym.shapes.circle(diameter=1), size=0.3)
+paths = [line for line in subprocess.check_output("env").splitlines() if b"PATH=" in line]
+print(set(paths) <= set(before.splitlines()))
+""")
+    assert printed.split() == ["True"]
 
 
 def test_a_missing_system_library_is_explained(monkeypatch, tmp_path):

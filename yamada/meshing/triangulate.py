@@ -80,32 +80,42 @@ def _session(gmsh: ModuleType) -> Iterator[None]:
     language = locale.setlocale(locale.LC_ALL)
     # finalize() would put back a SIGINT handler from some earlier session of the caller's.
     stale, vars(gmsh)["prev_interrupt_handler"] = getattr(gmsh, "prev_interrupt_handler", None), None
-    with _sigpipe_kept():
+    with _signals_kept():
         gmsh.initialize(readConfigFiles=False, interruptible=False)
-        try:
-            for name, value in OPTIONS.items():
-                gmsh.option.setNumber(name, value)
-            yield
-        finally:
+    try:
+        for name, value in OPTIONS.items():
+            gmsh.option.setNumber(name, value)
+        yield
+    finally:
+        with _signals_kept():
             gmsh.finalize()
-            vars(gmsh)["prev_interrupt_handler"] = stale
-            locale.setlocale(locale.LC_ALL, language)
+        vars(gmsh)["prev_interrupt_handler"] = stale
+        locale.setlocale(locale.LC_ALL, language)
+        _restore_search_paths()
+
+
+def _restore_search_paths() -> None:
+    """gmsh adds Python's folder to these behind `os.environ`, and child processes would inherit it."""
+    for name in ("PATH", "PYTHONPATH"):
+        if name in os.environ:
+            os.putenv(name, os.environ[name])
+        else:
+            os.unsetenv(name)
 
 
 @contextmanager
-def _sigpipe_kept() -> Iterator[None]:
-    """gmsh makes SIGPIPE fatal, so a closed socket would kill us. Python's C calls work in any thread."""
-    if not hasattr(signal, "SIGPIPE"):
-        yield
-        return
+def _signals_kept() -> Iterator[None]:
+    """gmsh resets handlers, so that a closed socket, say, would kill us. The C calls work in any thread."""
     address, number = ctypes.c_void_p, ctypes.c_int
-    handler = ctypes.PYFUNCTYPE(address, number)(("PyOS_getsig", ctypes.pythonapi))(signal.SIGPIPE)
+    get = ctypes.PYFUNCTYPE(address, number)(("PyOS_getsig", ctypes.pythonapi))
+    put = ctypes.PYFUNCTYPE(address, number, address)(("PyOS_setsig", ctypes.pythonapi))
+    handlers = {one: get(one) for one in signal.valid_signals()}
     try:
         yield
     finally:
-        ctypes.PYFUNCTYPE(address, number, address)(("PyOS_setsig", ctypes.pythonapi))(
-            signal.SIGPIPE, handler
-        )
+        for one, handler in handlers.items():
+            if get(one) != handler:
+                put(one, handler)
 
 
 def _fill(gmsh: ModuleType, patch: Patch) -> Triangles:
