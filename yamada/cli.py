@@ -3,7 +3,6 @@
 import argparse
 import glob
 import os
-import signal
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -12,6 +11,7 @@ from pathlib import Path
 from yamada.case.faults import describe, exit_status
 from yamada.case.startup import default_to_one_thread, start_lean
 from yamada.case.terminal.console import aligned, complain, say, use_any_encoding
+from yamada.case.terminal.interrupts import stopping_when_asked
 from yamada.errors import InputError, YamadaWarning
 from yamada.version import __version__
 
@@ -26,16 +26,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if "command" not in options:
         parser.print_help()
         return 0
-    # A batch system ends a job with SIGTERM, which should tidy up as Ctrl-C does.
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", YamadaWarning)
             warnings.showwarning = lambda message, *_: complain(f"Warning: {message}")
-            start_lean()
             return options.command(options)
     except KeyboardInterrupt:
-        complain("Interrupted. Earlier results are as they were; a sweep resumes where it stopped.")
+        complain("Interrupted. No result is left half written, and a sweep resumes where it stopped.")
         return _INTERRUPTED
     except BrokenPipeError:
         # The reader has left, as `head` does. Python would complain again as it flushes at exit.
@@ -44,8 +41,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except Exception as error:
         complain(describe(error))
         return exit_status(error)
-    finally:
-        signal.signal(signal.SIGTERM, previous)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -111,7 +106,9 @@ def _jobs(text: str) -> int:
     return int(text)
 
 
+@stopping_when_asked()
 def _run(options: argparse.Namespace) -> int:
+    start_lean()
     from yamada.case.terminal.commands import run_cases
 
     # Windows shells leave wildcards to the program.
@@ -135,7 +132,8 @@ def _view(options: argparse.Namespace) -> int:
     if source.suffix.lower() in (".toml", ".txt") and not source.is_dir():
         from yamada.case.terminal.commands import refresh
 
-        source, status = refresh(source, options.out.expanduser())
+        with stopping_when_asked():
+            source, status = refresh(source, options.out.expanduser())
     view(source, web=options.web, path=options.path, **request)
     for file in filter(None, (options.html, options.screenshot)):
         say(f"Wrote {file}")

@@ -3,6 +3,8 @@ import os
 import signal
 import subprocess
 import sys
+import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -121,6 +123,19 @@ def test_an_interrupted_run_leaves_the_earlier_results(solved, stop):
     assert "Traceback" not in outcome.err
     assert files_under("results") == earlier
     assert len(ym.load("results/beam").paths["bend"].fields) == 4
+
+
+def test_an_interrupt_that_a_library_swallows_still_stops_the_run(run, solved, monkeypatch):
+    def swallowing(*_, **__):
+        with suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGTERM)
+        time.sleep(10)
+
+    solved(BAR + BEND)
+    earlier = files_under("results")
+    monkeypatch.setattr("yamada.analysis.paths.trace", swallowing)
+    assert run(BAR + BEND).status == 130
+    assert files_under("results") == earlier
 
 
 def test_bad_input_leaves_the_earlier_results(run, solved):
