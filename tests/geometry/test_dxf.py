@@ -297,3 +297,24 @@ def test_the_form_of_the_file_changes_nothing(tmp_path, form):
         text = {"crlf": text.replace("\n", "\r\n"), "blank lines": f"\n{text}\n\n"}.get(form, text)
         drawing.file.write_bytes(text.encode(form if form.startswith("utf") else "utf-8"))
     assert drawing.area(save=False, layer="träger") == approx(5000)
+
+
+@pytest.mark.parametrize("form", ["lines", "polyline"])
+@pytest.mark.parametrize("again", [box(0.02, 0.01, 100, 50), box(0.003, 0.003, 99.994, 49.994)])
+def test_an_outline_drawn_twice_a_hair_apart_is_read_once(drawing, form, again):
+    for points in (PLATE, again):
+        getattr(drawing, form)(points)
+    assert drawing.area() == approx(5000, rel=2e-4)
+    assert "a hair apart" in drawing.warnings
+
+
+def test_a_circle_is_preferred_to_the_polygon_drawn_over_it(drawing):
+    drawing.polyline(arcs.as_points(50 * np.exp(2j * np.pi * np.arange(72) / 72)).tolist())
+    drawing.space.add_circle((0, 0), 50)
+    assert drawing.area() == approx(2500 * np.pi)
+
+
+def test_the_faces_of_a_thin_tube_are_not_taken_for_a_repeat(drawing):
+    for radius in (2500, 2497):
+        drawing.space.add_circle((0, 0), radius)
+    assert drawing.area() == approx(np.pi * (2500**2 - 2497**2))

@@ -7,7 +7,7 @@ from pytest import approx
 from tests.geometry.drawing import PLATE, Drawing, box
 from yamada.errors import InputError
 from yamada.geometry.dxf import read_dxf
-from yamada.limits import MAX_FILE_BYTES
+from yamada.limits import MAX_DRAWING_ENTITIES, MAX_FILE_BYTES
 
 
 @pytest.fixture
@@ -161,3 +161,21 @@ def test_a_file_past_the_limit(drawing):
         file.truncate(MAX_FILE_BYTES + 1)
     with pytest.raises(InputError, match="100 MB"):
         read_dxf(drawing.file)
+
+
+@pytest.mark.parametrize("sheet", [(420, 297), (400, 277)])
+def test_a_border_is_known_by_its_paper_size_or_by_its_title_block(drawing, sheet):
+    drawing.polyline(PLATE, layer="steel")
+    block = drawing.document.blocks.new("sheet")
+    block.add_lwpolyline(box(0, 0, *sheet), close=True)
+    if sheet != (420, 297):
+        block.add_attdef("TITLE", (300, 10))
+    drawing.space.add_blockref("sheet", (-100, -100))
+    refused(drawing, "may be a sheet's border")
+
+
+def test_too_many_listed_entities_are_refused_before_they_are_parsed(drawing):
+    # The last entity is damaged, which parsing would find first.
+    entities = "0\nPOINT\n" * MAX_DRAWING_ENTITIES + "0\nLINE\n10\nnonsense\n"
+    drawing.file.write_text(f"0\nSECTION\n2\nENTITIES\n{entities}0\nENDSEC\n0\nEOF\n")
+    refused(drawing, "limit of 1,000,000 entities", save=False)

@@ -1,5 +1,6 @@
 import cmath
 import math
+import warnings
 
 import numpy as np
 import pytest
@@ -65,6 +66,30 @@ def test_four_plates_round_a_void_twist_as_a_closed_section():
     assert [(len(region.outer), len(region.holes)) for region in outline.regions] == [(4, 1)]
     bredt = 4 * 100**4 / 400
     assert approx(bredt, rel=0.01) == ym.Section(outline, STEEL).properties.J
+
+
+@pytest.mark.parametrize(
+    "lid",
+    [rectangle(89.9, 10, at=(-0.05 - 0.1, 55)), rectangle(90, 10, at=(0, 65))],
+    ids=["a narrow gap", "contact at points"],
+)
+def test_parts_that_all_but_close_a_cell_are_warned_of(lid):
+    trough = [rectangle(110, 10, at=(0, -55)), *(rectangle(10, 110, at=(x, 5)) for x in (-50, 50))]
+    with pytest.warns(ym.YamadaWarning, match="all but enclose the void"):
+        built_up([*trough, lid])
+    with warnings.catch_warnings(action="error"):
+        built_up(trough)
+        built_up([*trough, rectangle(90, 10, at=(0, 55))])
+
+
+@pytest.mark.parametrize("at", [(0, 0), (0.1, 0.7), (-1234.5, 1e6 / 3)])
+@pytest.mark.parametrize(("width", "height"), [(20, 20), (30, 10), (10, 30)])
+def test_phi_of_a_doubly_symmetric_section_does_not_flip_with_rounding(width, height, at):
+    def phi(**placing):
+        return ym.Section(built_up([rectangle(width, height, **placing)]), STEEL, elements=60).properties.phi
+
+    assert phi(at=at, rotate=180) == phi()
+    assert abs(phi()) == (90 if width > height else 0)
 
 
 def test_arcs_stay_arcs():

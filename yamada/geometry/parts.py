@@ -11,6 +11,7 @@ import numpy as np
 from yamada.arrays import Array
 from yamada.errors import InputError, finite, warn
 from yamada.geometry import arcs
+from yamada.geometry.near_misses import warn_of_open_cell
 from yamada.geometry.outline import Loop, Outline, Plate, Region
 from yamada.geometry.overlay import Layer, overlay
 
@@ -87,6 +88,8 @@ def built_up(parts: Iterable[Part | Outline]) -> Outline:
             warn(f"Part {number + 1} cuts nothing. Check its position, and list it after what it cuts.")
         else:
             warn(f"Part {number + 1} is wholly covered or cut away by later parts. List it later to keep it.")
+    if not any(part.cut for part in chosen):
+        warn_of_open_cell(regions)
     return Outline(regions, name="Built-up section")
 
 

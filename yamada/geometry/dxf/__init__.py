@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -12,11 +13,15 @@ from yamada.geometry import arcs
 from yamada.geometry.cleaning import cleaned, extent, place
 from yamada.geometry.dxf.document import drawing_metres, open_drawing
 from yamada.geometry.dxf.joining import join
+from yamada.geometry.dxf.repeats import repeated
 from yamada.geometry.dxf.selection import Selection, select
 from yamada.geometry.dxf.strokes import as_paths
 from yamada.geometry.nesting import nest, regions
 from yamada.geometry.outline import Loop, Outline
 from yamada.units import LENGTH, Units
+
+PAPERS = ((210, 297), (297, 420), (420, 594), (594, 841), (841, 1189), (8.5, 11), (11, 17), (215.9, 279.4))
+"""A4 to A0 in millimetres, and American sheets."""
 
 
 def read_dxf(
@@ -42,8 +47,16 @@ def read_dxf(
         loops = [
             cleaned(loop, f"{file.name}, {name}") for loop, name in zip(joined.loops, names, strict=True)
         ]
-        parents = nest(loops, names)
         notes = selection.notes + joined.notes
+        again = repeated(loops)
+        if again.any():
+            loop = loops[again.argmax()]
+            notes.append(
+                f"outlines that are drawn more than once, a hair apart, were read once: {again.sum()} in all, "
+                f"one at {place(loop[0], extent(loop))}."
+            )
+        loops, names, layers = (list(compress(own, ~again)) for own in (loops, names, layers))
+        parents = nest(loops, names)
         if layer is None:
             notes += _layer_notes(loops, parents, layers, selection)
         metres = stated or drawing_metres(drawing)
@@ -83,9 +96,13 @@ def _layer_notes(loops: list[Loop], parents: Indices, layers: list[str], selecti
 
 
 def _frames(loop: Loop, annotations: list[complex]) -> bool:
-    """Whether there is text, or there are dimensions, and the loop is an upright rectangle around all."""
+    """Whether the loop is an upright rectangle that is a paper's size, or lies around all the annotation."""
     low, high = arcs.bounds(loop)
-    if not annotations or arcs.area(loop) < 0.9999 * np.prod(high - low):
+    if arcs.area(loop) < 0.9999 * np.prod(high - low):
+        return False
+    if any(np.allclose(np.sort(high - low), paper, rtol=1e-3) for paper in PAPERS):
+        return True
+    if not annotations:
         return False
     points = arcs.as_points(np.array(annotations))
     return bool(((low < points) & (points < high)).all())

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from yamada.errors import InputError, located
+from yamada.geometry.dxf.document import require_few_entities
 from yamada.geometry.dxf.strokes import Placement, flat, require_in_range, require_level
-from yamada.limits import MAX_DRAWING_ENTITIES
 
 _DEEPEST = 200
 
@@ -24,12 +24,7 @@ class Placed:
 
 def expand(drawing: Any) -> Iterator[Placed]:
     """Every entity of the model space, with each block reference replaced by its block's entities."""
-    total = _count(drawing.modelspace(), (), {})
-    if total > MAX_DRAWING_ENTITIES:
-        raise InputError(
-            f"with its blocks expanded, the drawing is past the limit of {MAX_DRAWING_ENTITIES:,} entities. "
-            "Export the section alone."
-        )
+    require_few_entities(_count(drawing.modelspace(), (), {}))
     frozen = {layer.dxf.name.casefold() for layer in drawing.layers if layer.is_frozen()}
     return _walk(drawing.modelspace(), Placed(None, Placement(), "0", "CONTINUOUS", False), frozen)
 

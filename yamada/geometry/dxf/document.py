@@ -3,11 +3,12 @@
 import codecs
 import io
 import logging
+import re
 from pathlib import Path
 from typing import Any
 
 from yamada.errors import InputError, warn
-from yamada.limits import MAX_FILE_BYTES
+from yamada.limits import MAX_DRAWING_ENTITIES, MAX_FILE_BYTES
 
 # The values of $INSUNITS that a section could be drawn in.
 _METRES = {
@@ -45,6 +46,7 @@ def open_drawing(file: Path) -> Any:
         raise InputError("this is not a DXF drawing. Export the section as DXF from the CAD program.")
     if b"EOF" not in content[content.rfind(b"ENDSEC") :]:
         raise InputError("the file is cut short: it has no end mark. Copy or export it again.")
+    require_few_entities(_listed_entities(content))
     drawing = _parse(file, content, marked=bool(mark))
     if b"$INSUNITS" not in content:
         drawing.header["$INSUNITS"] = 0  # ezdxf would make up a header that states metres
@@ -54,6 +56,23 @@ def open_drawing(file: Path) -> Any:
 def drawing_metres(drawing: Any) -> float | None:
     """The drawing's unit of length, if it states one."""
     return _METRES.get(drawing.header.get("$INSUNITS", 0))
+
+
+def require_few_entities(count: int) -> None:
+    if count > MAX_DRAWING_ENTITIES:
+        raise InputError(
+            f"with its blocks expanded, the drawing is past the limit of {MAX_DRAWING_ENTITIES:,} entities. "
+            "Export the section alone."
+        )
+
+
+def _listed_entities(content: bytes) -> int:
+    """How many a text file lists outside its blocks. Parsing a million of them would take a minute."""
+    start = re.search(rb"\nENTITIES\s", content)
+    if not start:
+        return 0
+    entities = content[start.start() : content.find(b"\nENDSEC", start.start())]
+    return len(re.findall(rb"\n *0\r?\n(?!VERTEX|SEQEND|ATTRIB)[A-Z]", entities))
 
 
 def _read(file: Path) -> bytes:

@@ -16,7 +16,7 @@ _ANNOTATION_LAYER = re.compile(
     r"(?<![a-z])(defpoints|dims?|dimensions?|texts?|anno|annotations?|notes?|hatch(ing)?"
     r"|title ?(block)?|cent(er|re) ?(line|mark)s?|axis|axes|construction)(?![a-z])"
 )
-_ANCHORS = {"TEXT": "insert", "MTEXT": "insert", "DIMENSION": "defpoint"}
+_ANCHORS = {"TEXT": "insert", "MTEXT": "insert", "ATTDEF": "insert", "DIMENSION": "defpoint"}
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def select(drawing: Any, layer: str | Sequence[str] | None) -> Selection:
         found = f", only {_tally(left_out)}" if left_out else ""
         raise InputError(
             f"there is no closed outline: the model space has no lines or curves{found}. Draw the section's "
-            "edge with lines, arcs or polylines; explode regions and bind external references."
+            "edge there with lines, arcs or polylines; explode regions, insert blocks and bind external references."
         )
     for reason, is_aside in _reasons(drawing, by_name=layer is None).items():
         kept = [one for one in drawn if not is_aside(one)]

@@ -49,7 +49,10 @@ def refuse_open_outlines(strays: Network, loops: list[Loop], loop_at: Indices, s
         _refuse_a_fence(strays, max(loops, key=extent), size)
     if not loops:
         ends = f", only loose lines, such as at {place(linked.path(chains[0])[0], size)}" if chains else ""
-        raise InputError(f"there is no closed outline{ends}. Draw the whole edge of the section.")
+        raise InputError(
+            f"there is no closed outline{ends}. Draw the whole edge of the section, and trim lines that "
+            "cross to their corners."
+        )
 
 
 def _across_gaps(strays: Network) -> tuple[Network, dict[int, tuple[Array, Array]]]:
