@@ -65,9 +65,12 @@ def written_by_gmsh(path, **options):
             )
         if options.pop("all", False):
             gmsh.model.addPhysicalGroup(2, [tag for _, tag in gmsh.model.getEntities(2)], name="all")
+        partitions = options.pop("partitions", 0)
         for name, value in ({"MeshSizeMax": 0.35, "ElementOrder": 2} | options).items():
             gmsh.option.setNumber(f"Mesh.{name}", value)
         gmsh.model.mesh.generate(2)
+        if partitions:
+            gmsh.model.mesh.partition(partitions)
         gmsh.write(str(path))
     finally:
         gmsh.finalize()
@@ -301,3 +304,86 @@ def test_other_peoples_meshes():
     assert (set(found), sum(found.values())) == ({"aluminum", "gfrp", "cfrp"}, approx(6.2451e-5, rel=1e-4))
     with pytest.raises(ym.InputError, match="3D mesh"):
         ym.read_mesh(SAMPLES / "sg33_cube_tetra4_min_gmsh41.msh")
+
+
+def test_a_surface_that_gmsh_did_not_save_is_warned_of(tmp_path):
+    text = written_by_gmsh(tmp_path / "disc.msh").read_text()
+    head, entities = text.split("$Entities\n")
+    counts, rest = entities.split("\n", 1)
+    points, curves, surfaces, _ = map(int, counts.split())
+    rest = rest.replace("$EndEntities", "9 0 0 0 1 1 0 0 0\n$EndEntities")
+    (tmp_path / "disc.msh").write_text(f"{head}$Entities\n{points} {curves} {surfaces + 1} 0\n{rest}")
+    with pytest.warns(ym.YamadaWarning, match="no elements on gmsh's surface 9"):
+        ym.read_mesh(tmp_path / "disc.msh")
+
+
+def test_groups_that_gmsh_lost_are_warned_of(tmp_path):
+    with pytest.warns(ym.YamadaWarning, match="no elements in the group core, skin"):
+        ym.read_mesh(written_by_gmsh(tmp_path / "disc.msh", MshFileVersion=2.2, SaveAll=1))
+
+
+def test_a_partitioned_mesh_does_not_lose_its_groups_unnoticed(tmp_path):
+    with pytest.raises(ym.InputError, match="partitioned"):
+        ym.read_mesh(written_by_gmsh(tmp_path / "disc.msh", partitions=3))
+
+
+@pytest.mark.filterwarnings("ignore:Elements that have no area")
+def test_a_mesh_that_meshio_converted_to_abaqus_keeps_its_groups(tmp_path):
+    meshio.abaqus.write(tmp_path / "disc.inp", meshio.gmsh.read(written_by_gmsh(tmp_path / "disc.msh")))
+    assert areas(ym.read_mesh(tmp_path / "disc.inp")) == approx(
+        {"core": math.pi, "skin": 3 * math.pi}, rel=1e-4
+    )
+
+
+def abaqus_text(points, quads, tail=""):
+    nodes = "".join(f"{number}, {x}, {y}\n" for number, (x, y, _) in enumerate(points, 1))
+    rows = "".join(f"{number}, {a}, {b}, {c}, {d}\n" for number, (a, b, c, d) in enumerate(quads + 1, 1))
+    return f"*NODE\n{nodes}*ELEMENT, TYPE=CPS4\n{rows}{tail}"
+
+
+def test_elements_that_are_missing_are_noticed(read_text):
+    points, quads = grid(8)
+    holed = np.delete(quads, 9, axis=0)
+    with pytest.warns(ym.YamadaWarning, match="void the size of one element"):
+        read_text("a.inp", abaqus_text(points, holed))
+    with pytest.warns(ym.YamadaWarning, match="36 nodes are in no element"):
+        read_text("a.inp", abaqus_text(points, quads[:32]))
+    with pytest.raises(ym.InputError, match="cut short"):
+        read_text("a.inp", abaqus_text(points, holed[:31]))
+
+
+def test_elements_outside_every_group_are_warned_of(read_text):
+    with pytest.warns(ym.YamadaWarning, match="in no group"):
+        mesh = read_text("a.inp", abaqus_text(*grid(), "*ELSET, ELSET=base\n1, 2, 3, 4\n"))
+    assert areas(mesh) == approx({"base": 2, None: 6})
+
+
+def vtu_text(*kinds, extra=""):
+    """A piece for each kind of cell, each a unit square."""
+    pieces = "".join(
+        f"""<Piece NumberOfPoints="4" NumberOfCells="1">{extra}
+        <Points><DataArray type="Float64" NumberOfComponents="3" format="ascii">
+        {x} 0 0 {x + 1} 0 0 {x + 1} 1 0 {x} 1 0</DataArray></Points><Cells>
+        <DataArray type="Int64" Name="connectivity" format="ascii">0 1 2 3</DataArray>
+        <DataArray type="Int64" Name="offsets" format="ascii">4</DataArray>
+        <DataArray type="UInt8" Name="types" format="ascii">{kind}</DataArray></Cells></Piece>"""
+        for x, kind in enumerate(kinds)
+    )
+    return f'<VTKFile type="UnstructuredGrid"><UnstructuredGrid>{pieces}</UnstructuredGrid></VTKFile>'
+
+
+@pytest.mark.parametrize("kind", [7, 9, 70], ids=["polygon", "quad", "Lagrange"])
+def test_vtks_other_names_for_a_quadrilateral_are_read(read_text, kind):
+    assert areas(read_text("a.vtu", vtu_text(kind))) == approx({None: 1})
+
+
+def test_no_piece_of_a_vtu_is_dropped(read_text):
+    with pytest.raises(ym.InputError, match="only 1 of the 2 cells"):
+        read_text("a.vtu", vtu_text(9, 9))
+
+
+def test_text_in_a_vtu_is_passed_over_unless_it_names_the_materials(read_text):
+    text = '<CellData><Array type="String" Name="{}" format="ascii">97 0</Array></CellData>'
+    assert areas(read_text("a.vtu", vtu_text(9, extra=text.format("note")))) == approx({None: 1})
+    with pytest.raises(ym.InputError, match="holds text"):
+        read_text("a.vtu", vtu_text(9, extra=text.format("Material")))

@@ -8,6 +8,7 @@ from yamada.arrays import Array, Indices, Mask
 from yamada.errors import InputError, warn
 from yamada.geometry.arcs import as_complex
 from yamada.geometry.faces import encloses
+from yamada.geometry.graphs import components
 from yamada.geometry.noding import coinciding, noded
 from yamada.geometry.sides import Sides, segments
 from yamada.meshing.mesh import Mesh
@@ -64,6 +65,18 @@ class Faults:
                 "That does not matter in a part, whose outline is meshed afresh; otherwise refine it."
             )
 
+    def missing_elements(self, mesh: Mesh) -> str | None:
+        """The place of a hole that one triangle or quadrilateral like its neighbours would fill."""
+        nodes, edge = as_complex(mesh.nodes), np.flatnonzero(mesh.neighbours < 0)
+        loop = components(len(nodes), *mesh.boundary[:, :2].T)[mesh.boundary[:, 0]]
+        start, end, middle = nodes[mesh.boundary].T
+        sides = Sides.through(start, middle, end)
+        void = -np.bincount(loop, sides.areas)
+        beside = np.bincount(loop, doubled_areas(nodes[mesh.triangles[edge // 3, :3]]) / 2)
+        is_round = np.bincount(loop, np.abs(sides.sweep)) > np.pi
+        suspect = (np.bincount(loop) <= 4) & (void > 0) & (void < beside) & ~is_round
+        return self._place(middle[suspect[loop]][0]) if suspect.any() else None
+
     def _check_cracks(self, boundary: Array) -> None:
         start, end, middle = boundary.T
         number = np.unique(boundary[:, :2], return_inverse=True)[1].reshape(-1, 2)
@@ -92,5 +105,8 @@ class Faults:
 
     def _refuse(self, message: str, places: Array) -> None:
         if len(places):
-            place = places[0] + self.origin
-            raise InputError(message.format(f"({place.real:.7g}, {place.imag:.7g})"))
+            raise InputError(message.format(self._place(places[0])))
+
+    def _place(self, point: complex) -> str:
+        point += self.origin
+        return f"({point.real:.7g}, {point.imag:.7g})"

@@ -8,12 +8,13 @@ import numpy as np
 from yamada.arrays import Array, Indices
 from yamada.errors import InputError, located, positive, warn
 from yamada.geometry.arcs import as_complex, as_points
-from yamada.limits import MAX_ELEMENTS, MAX_FILE_BYTES
+from yamada.limits import MAX_FILE_BYTES
 from yamada.meshing.faults import Faults
 from yamada.meshing.formats.abaqus import read_abaqus
-from yamada.meshing.formats.by_meshio import read_gmsh, read_vtk
-from yamada.meshing.formats.cells import Cells
+from yamada.meshing.formats.cells import Cells, cut_short, require_few_triangles
+from yamada.meshing.formats.msh import read_gmsh
 from yamada.meshing.formats.nastran import read_nastran
+from yamada.meshing.formats.vtk import read_vtk
 from yamada.meshing.mesh import Mesh
 from yamada.meshing.quadratic import apart_at_points, with_middles
 from yamada.meshing.splitting import as_triangles
@@ -35,7 +36,7 @@ def read_mesh(path: str | PathLike[str], *, scale: float = 1.0) -> Mesh:
         origin = (flat[used].min(axis=0) + flat[used].max(axis=0)) / 2
         points = as_complex(flat - origin)
         corners, middles, cell, groups, names = as_triangles(points, cells.blocks)
-        _within_limit(len(corners))
+        require_few_triangles(len(corners))
 
         faults = Faults(complex(*origin))
         clockwise = faults.check_corners(points, corners, cell, groups)
@@ -44,7 +45,11 @@ def read_mesh(path: str | PathLike[str], *, scale: float = 1.0) -> Mesh:
         given = ~np.isnan(middles)
         nodes[triangles[:, 3:][given]] = middles[given]
         nodes, triangles = apart_at_points(nodes, triangles)
-        faults.check_mesh(Mesh(as_points(nodes), triangles, origin, groups, names))
+        mesh = Mesh(as_points(nodes), triangles, origin, groups, names)
+        faults.check_mesh(mesh)
+        _doubt_wholeness(cells, len(used), faults.missing_elements(mesh))
+    if None in names and len(names) > 1:
+        warn("Some elements of the mesh are in no group. They take the section's first material.")
     return Mesh(as_points(nodes) * scale, triangles, origin * scale, groups, names)
 
 
@@ -70,25 +75,26 @@ def _read(path: Path) -> Cells:
     return cells
 
 
-def _within_limit(triangles: int) -> None:
-    if triangles > MAX_ELEMENTS:
-        raise InputError(
-            f"the mesh makes {triangles:,} triangles, past the limit of {MAX_ELEMENTS:,} elements. "
-            "Make a coarser one."
-        )
-
-
 def _used_points(cells: Cells) -> Indices:
     used = np.unique(np.concatenate([block.nodes.ravel().astype(int) for block in cells.blocks]))
     if used[0] < 0 or used[-1] >= len(cells.points):
         raise InputError("an element uses a node that the file does not give. Export the mesh again.")
     if not (np.abs(cells.points[used]) < 1e30).all():
         raise InputError("a node has a coordinate that is not a finite number. Export the mesh again.")
-    # A few spare nodes are usual: the centres of arcs, say.
-    spare = len(cells.points) - len(used)
-    if spare > 0.05 * len(used) + 4:
-        warn(f"{spare} nodes of the mesh are in no element. Check that the file holds the whole section.")
     return used
+
+
+def _doubt_wholeness(cells: Cells, used: int, void: str | None) -> None:
+    spare = len(cells.points) - used
+    signs = [f"there is a void the size of one element near {void}"] if void else []
+    # A few spare nodes are usual: the centres of arcs, say.
+    if spare > 0.05 * used + 4:
+        signs.append(f"{spare} nodes are in no element")
+    # Either sign alone may be meant: a grid with cells taken out of it shows one or the other.
+    if len(signs) == 2 and cells.ends_abruptly:
+        raise cut_short(f"it has no end mark, and {' and '.join(signs)}")
+    if signs:
+        warn(f"In the mesh, {' and '.join(signs)}. Check that the file holds the whole section.")
 
 
 def _in_plane(points: Array, used: Indices) -> Array:

@@ -4,9 +4,10 @@ meshio's reader knows few plane elements, keeps only the last block of nodes, an
 and sections, which place the mesh and name its materials.
 """
 
+import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -48,11 +49,10 @@ class _Part:
     def cells(self) -> Cells:
         """Grouped by the materials of the sections, or by the element sets if there are no sections."""
         numbers: dict[str | None, list[int]] = {}
-        # gmsh writes a set for each surface, beside those that its user named.
-        named = {
-            key: name for key, name in self.spellings.items() if not re.fullmatch(r"(SURFACE|LINE)\d+", key)
-        }
-        for key, name in (self.materials or named or self.spellings).items():
+        # meshio writes gmsh's bookkeeping as sets, and gmsh a set for each surface, beside the user's own.
+        sets = {key: name for key, name in self.spellings.items() if not key.startswith("GMSH:")}
+        named = {key: name for key, name in sets.items() if not re.fullmatch(r"(SURFACE|LINE)\d+", key)}
+        for key, name in (self.materials or named or sets).items():
             numbers.setdefault(name, []).extend(self.sets.get(key, []))
         grouped = set().union(*numbers.values())
         numbers[None] = [number for number in self.elements if number not in grouped]
@@ -66,7 +66,7 @@ class _Part:
 
 def read_abaqus(path: Path) -> Cells:
     model, parts, instances = _Part(), {}, []
-    part, opened = model, None
+    part, opened, card = model, None, None
     for card in _cards(cells.text_of(path.read_bytes())):
         try:
             if card.keyword == "PART":
@@ -91,7 +91,8 @@ def read_abaqus(path: Path) -> Cells:
         raise cells.cut_short(f"the *{opened.keyword} at line {opened.line} has no end")
 
     unmoved = _placement([])
-    return _assembled([(model, unmoved), *(instances or [(one, unmoved) for one in parts.values()])])
+    whole = _assembled([(model, unmoved), *(instances or [(one, unmoved) for one in parts.values()])])
+    return replace(whole, ends_abruptly=card is not None and card.keyword == "ELEMENT")
 
 
 def _cards(text: str) -> Iterator[_Card]:
@@ -140,7 +141,10 @@ def _take(card: _Card, part: _Part) -> None:
 
 
 def _numbers(words: list[str]) -> list[float]:
-    return [float(word.upper().replace("D", "E") or 0) for word in words]
+    numbers = [float(word.upper().replace("D", "E") or 0) for word in words]
+    if not all(map(math.isfinite, numbers)):
+        raise ValueError("a number is not finite")
+    return numbers
 
 
 def _take_elements(card: _Card, part: _Part) -> None:
@@ -182,6 +186,8 @@ def _placement(rows: list[list[str]]) -> tuple[Array, Array]:
 
     *ends, degrees = _numbers(rows[1])
     start, end = np.reshape(ends, (2, 3))
+    if np.array_equal(start, end):
+        raise ValueError("its axis of rotation has no length")
     matrix = Rotation.from_rotvec(
         (end - start) * degrees / np.linalg.norm(end - start), degrees=True
     ).as_matrix()

@@ -8,6 +8,7 @@ import numpy as np
 
 from yamada.arrays import Array, Indices
 from yamada.errors import InputError, warn
+from yamada.limits import MAX_ELEMENTS
 
 NODE_COUNTS = (3, 6, 4, 8, 9)
 """Of the triangles and quadrilaterals that can be read: corners, then middles of sides, then a centre."""
@@ -26,6 +27,8 @@ class Cells:
     """[point, xyz]"""
     blocks: list[Block]
     """A cell that is in several groups is in a block of each."""
+    ends_abruptly: bool = False
+    """Whether the file stops with no mark to show that its last element is there."""
 
 
 def solid_mesh(kind: str) -> InputError:
@@ -43,6 +46,14 @@ def unknown_element(kind: str) -> InputError:
 
 def cut_short(sign: str) -> InputError:
     return InputError(f"the file is cut short: {sign}. Export the mesh again.")
+
+
+def require_few_triangles(count: int) -> None:
+    if count > MAX_ELEMENTS:
+        raise InputError(
+            f"the mesh makes {count:,} triangles or more, past the limit of {MAX_ELEMENTS:,} elements. "
+            "Make a coarser one."
+        )
 
 
 def warn_of_skipped(kinds: set[str]) -> None:

@@ -6,6 +6,7 @@ an offset, and never returns from a file that ends after BEGIN BULK.
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from yamada.errors import InputError
@@ -23,7 +24,9 @@ def read_nastran(path: Path) -> Cells:
     nodes: dict[int, list[float]] = {}
     groups: dict[str | None, list[list[int]]] = {}
     skipped = set()
-    for line, (name, *fields) in _cards(cells.text_of(path.read_bytes()).upper()):
+    text = cells.text_of(path.read_bytes()).upper()
+    cells.require_few_triangles(text.count("\nCTRIA") + 2 * text.count("\nCQUAD"))
+    for line, (name, *fields) in _cards(text):
         fields += [""] * 11
         if name in SOLID:
             raise cells.solid_mesh(name)
@@ -43,7 +46,7 @@ def read_nastran(path: Path) -> Cells:
             raise InputError(f"the {name} at line {line} is damaged or cut short ({error}).") from error
         skipped |= {name} & LINEAR
     cells.warn_of_skipped(skipped)
-    return cells.numbered_cells(nodes, groups)
+    return replace(cells.numbered_cells(nodes, groups), ends_abruptly="ENDDATA" not in text)
 
 
 def _cards(text: str) -> Iterator[tuple[int, list[str]]]:
