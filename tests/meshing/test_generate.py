@@ -3,6 +3,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from pytest import approx
 
 import yamada as ym
 from yamada.fem.basis import AT_NODES, INTERIOR_6, quadrature
+from yamada.geometry import arcs
 from yamada.geometry.arcs import as_complex
 from yamada.geometry.outline import Outline, Region
 from yamada.meshing.generate import generate_mesh
@@ -103,6 +105,45 @@ def test_the_ridge_of_a_wall_is_a_mesh_line():
     in_web = np.abs(y).max(axis=1) < 110
     assert in_web.sum() > 100
     assert not ((x.min(axis=1) < -0.01) & (x.max(axis=1) > 0.01))[in_web].any()
+
+
+@pytest.mark.parametrize("elements", [None, 3000])
+def test_a_very_slender_folded_sheet_keeps_its_layers_and_stays_small(elements):
+    folds = [(x + dx, y) for x in range(0, 1000, 250) for dx, y in ((0, 0), (100, 0), (125, 60), (225, 60))]
+    deck = ym.plates({"from": start, "to": end, "thickness": 0.75} for start, end in pairwise(folds))
+    mesh = generate_mesh(deck, elements=elements)
+    assert len(mesh.triangles) < 10_000
+    x, y = (mesh.nodes + mesh.origin)[mesh.triangles[:, :3]].transpose(2, 0, 1)
+    in_troughs = (np.abs(x % 250 - 50).max(axis=1) < 40) & (y.max(axis=1) < 1)
+    assert in_troughs.sum() > 400
+    assert np.ptp(y[in_troughs], axis=1).max() < 1.01 * 0.75 / (4 if elements else 8)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_tapering_walls_are_meshed_without_cracks_or_slivers(seed):
+    ends = np.random.default_rng(seed).uniform(1, 6, (2, 4))
+    outline = ym.shapes.polygon(
+        points=[*zip([0, 40, 80, 120], -ends[0], strict=True), *zip([120, 80, 40, 0], ends[1], strict=True)]
+    )
+    mesh = generate_mesh(outline, elements=600)
+    lengths = side_lengths(mesh)
+    assert lengths[mesh.neighbours < 0].sum() == approx(arcs.lengths(outline.regions[0].outer).sum())
+    areas = quadrature(mesh.nodes, mesh.triangles, INTERIOR_6).weights.sum(axis=1)
+    assert (areas / lengths.reshape(-1, 3).max(axis=1) ** 2).min() > 0.02
+
+
+def test_a_thin_silo_needs_no_more_than_a_few_thousand_elements():
+    mesh = generate_mesh(ym.shapes.tube(diameter=30_000, thickness=6))
+    assert len(mesh.triangles) < 8000
+    assert area(mesh) == approx(math.pi * 6 * 29_994, rel=1e-6)
+
+
+def test_a_curve_of_very_many_points_is_meshed_with_fewer_and_keeps_its_corners():
+    rim = np.exp(1j * np.linspace(0, np.pi, 50_000))
+    mesh = generate_mesh(ym.shapes.polygon(points=arcs.as_points(rim)))
+    assert len(mesh.triangles) < 12_000
+    assert area(mesh) == approx(math.pi / 2, rel=3e-5)
+    assert np.ptp(mesh.nodes[:, 0]) == approx(2, abs=1e-12)
 
 
 def test_the_mesh_is_finer_at_a_sharp_inner_corner():

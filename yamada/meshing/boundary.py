@@ -11,6 +11,7 @@ from yamada.geometry import arcs
 from yamada.geometry.graphs import leaders
 from yamada.geometry.outline import Outline
 from yamada.geometry.sides import Sides, following, runs
+from yamada.meshing.thinning import thinned
 
 GRID = 2.0**-20
 """Rounding to this share of the section's size wipes out the last digits, which units and position change."""
@@ -67,6 +68,7 @@ def boundary_of(outline: Outline) -> Boundary:
     corners = np.vstack([arcs.bounds(region.outer - anchor) for region in outline.regions])
     centre, scale = (corners.min(axis=0) + corners.max(axis=0)) / 2, float(np.ptp(corners, axis=0).max())
     origin = anchor[:2] + centre
+    loops = thinned(loops, 10 * GRID * scale)
 
     given = Sides.of(loop - anchor for loop in loops)
     loop, _ = runs(np.array([len(one) for one in loops]))

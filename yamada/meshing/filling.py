@@ -10,6 +10,7 @@ import numpy as np
 
 from yamada.arrays import Array, Indices, Mask
 from yamada.geometry.graphs import leaders
+from yamada.meshing.courses import laid
 from yamada.meshing.layers import Lines
 from yamada.meshing.quadratic import doubled_areas, places_in, side_keys, twin_sides
 from yamada.meshing.rim import Rim
@@ -38,7 +39,11 @@ def fill(sizes: Sizes, rim: Rim, lines: Lines) -> Filling | None:
 
     regions = np.unique(region)
     borders = [(links[region == one], inner[lines.region == one]) for one in regions]
-    points, corners, patch = _meshed(points, borders, None if layered else sizes)
+    if layered:
+        bases = places_in(points, lines.base)
+        corners, patch = _joined(points, borders, [bases[lines.region == one] for one in regions])
+    else:
+        points, corners, patch = _meshed(points, borders, sizes)
     region = regions[patch]
     if layered and len(corners):
         depth = np.concatenate([_layer_on_links(sizes, rim), lines.depth, lines.depth])
@@ -50,11 +55,33 @@ def fill(sizes: Sizes, rim: Rim, lines: Lines) -> Filling | None:
 
     enclosed = (rim.points.conj() * rim.points[rim.after]).imag.sum()
     covered = np.isclose(doubled_areas(points[corners]).sum(), enclosed, rtol=1e-9, atol=0)
-    return Filling(points, corners, region, links) if covered else None
+    # A crack has no area.
+    whole = covered and not len(_beyond((links, inner), corners)[0])
+    return Filling(points, corners, region, links) if whole else None
 
 
 Border = tuple[Indices, Indices]
 """The links [link, 2] round a patch, and the lines [line, 2] inside it."""
+
+
+def _joined(points: Array, borders: list[Border], bases: list[Indices]) -> tuple[Indices, Indices]:
+    """Triangles on the given points alone, and the patch of each."""
+    courses = [laid(points, *border, own) for border, own in zip(borders, bases, strict=True)]
+    _, corners, patch = _meshed(points, list(map(_beyond, borders, courses)), None)
+    of_course = np.repeat(np.arange(len(courses)), list(map(len, courses)))
+    return np.vstack([*courses, corners]), np.append(of_course, patch)
+
+
+def _beyond(border: Border, corners: Indices) -> Border:
+    """The border of what these triangles leave of a patch."""
+    links, lines = border
+    backwards = np.stack([np.roll(corners, -1, axis=1), corners], axis=-1).reshape(-1, 2)
+    links = np.vstack([links, backwards])
+    _, side = np.unique(side_keys(*links.T), return_inverse=True)
+    way = np.sign(links[:, 1] - links[:, 0])
+    return links[np.bincount(side, way)[side] * way > 0], lines[
+        ~np.isin(side_keys(*lines.T), side_keys(*backwards.T))
+    ]
 
 
 def _meshed(points: Array, borders: list[Border], sizes: Sizes | None) -> tuple[Array, Indices, Indices]:

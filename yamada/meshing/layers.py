@@ -26,12 +26,16 @@ class Lines:
     region: Indices
     depth: Array
     """Of the layers beside it."""
+    base: Array
+    """[line, 2]: its ends, moved one layer towards the face; nan where the number of layers changes."""
 
     def __getitem__(self, which: Mask) -> "Lines":
-        return Lines(self.start[which], self.end[which], self.region[which], self.depth[which])
+        return Lines(
+            self.start[which], self.end[which], self.region[which], self.depth[which], self.base[which]
+        )
 
 
-NO_LINES = Lines(np.zeros(0, complex), np.zeros(0, complex), np.zeros(0, int), np.zeros(0))
+NO_LINES = Lines(np.zeros(0, complex), np.zeros(0, complex), np.zeros(0, int), np.zeros(0), np.zeros((0, 2)))
 
 
 def layer_lines(sizes: Sizes, rim: Rim) -> Lines:
@@ -49,9 +53,14 @@ def layer_lines(sizes: Sizes, rim: Rim) -> Lines:
     drawn = plain[first] & plain[second] & (layers[first] == layers[second])
     span, from_ridge = runs(np.where(drawn, layers[first], 1))
     first, second = first[span], second[span]
-    level = 1 - from_ridge / layers[first]
-    start, end = (rim.points[node] + level * to_ridge[node] for node in (first, second))
-    lines = Lines(start, end, rim.boundary.region[rim.side[first]], np.minimum(layer[first], layer[second]))
+    nodes = np.column_stack([first, second])
+    ends, base = (
+        rim.points[nodes] + (1 - steps / layers[first])[:, None] * to_ridge[nodes]
+        for steps in (from_ridge, from_ridge + 1)
+    )
+    base[layers[first] != layers[second]] = np.nan
+    region = rim.boundary.region[rim.side[first]]
+    lines = Lines(ends[:, 0], ends[:, 1], region, layer[nodes].min(axis=1), base)
     outermost = (from_ridge == 0) | (from_ridge == layers[first] - 1)
     return lines[_clear(lines, rim, np.flatnonzero(outermost))]
 

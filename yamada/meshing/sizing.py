@@ -24,8 +24,10 @@ OPEN_LAYERS, LEAST_LAYERS = 4, 2
 """As the yield front crosses a twisted strip, the torque is out by up to 0.25 % with 4 layers, 1 % with 2."""
 LONGEST = 6.0
 """The length of a wall's element over its depth. Nor is it longer than the wall is thick."""
-SIDES_AROUND = 300
+FEWEST_SIDES = 300
 """Long elements still leave this many sides on the perimeter, to follow a yield front along a wall."""
+MOST_SIDES = 600
+"""The elements of a very slender section grow longer still, so that its plain walls have only so many."""
 FILLET_ANGLE, ROUND_ANGLE = 0.16, 0.3
 """The angle that a side spans on a hollow and on a rounded arc."""
 CORNER_SHARE = 0.25
@@ -88,7 +90,8 @@ def default_sizes(boundary: Boundary) -> Sizes:
     layer = np.minimum(np.maximum(_layer_for_torsion(survey), survey.depth / OPEN_LAYERS), coarsest)
     even = _graded(survey, np.where(survey.wall, np.sqrt(layer * coarsest) / HEIGHT, solid), GROWTH / 2)
     long = np.minimum(LONGEST * layer, 2 * LEAST_LAYERS * coarsest)
-    long = np.minimum(long, boundary.sides.length.sum() / SIDES_AROUND)
+    perimeter = boundary.sides.length.sum()
+    long = np.clip(long, perimeter / MOST_SIDES, perimeter / FEWEST_SIDES)
     along = np.where(survey.facing > PARALLEL, np.maximum(even, long), even)
     along = np.minimum(along, np.maximum(_at_features(survey, even), CORNER_SHARE * even))
     along = _graded(survey, np.minimum(along, _on_curved_walls(survey, layer)), GROWTH)

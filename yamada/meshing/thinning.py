@@ -1,0 +1,44 @@
+"""Fewer vertices on curves that were exported as many thousands of short lines."""
+
+import numpy as np
+
+from yamada.arrays import Array
+from yamada.geometry import arcs
+from yamada.geometry.outline import Loop
+
+MANY = 1000
+"""A loop with no more vertices is meshed as it is."""
+
+
+def thinned(loops: list[Loop], tolerance: float) -> list[Loop]:
+    """The loops less the vertices that change them by no more than about `tolerance`.
+
+    Points that loops share, as on an interface, all stay.
+    """
+    if max(map(len, loops)) <= MANY:
+        return loops
+    thickness = 2 * sum(map(arcs.area, loops)) / sum(arcs.lengths(loop).sum() for loop in loops)
+    points, counts = np.unique(arcs.as_complex(np.vstack(loops)), return_counts=True)
+    tolerance = min(tolerance, 5e-5 * thickness)
+    return [_thinned(loop, points[counts > 1], tolerance) for loop in loops]
+
+
+def _thinned(loop: Loop, shared: Array, tolerance: float) -> Loop:
+    # How far each side may already be from the vertices that it has replaced.
+    strayed = np.zeros(len(loop))
+    idle_rounds = 0
+    while len(loop) > MANY and idle_rounds < 2:
+        points = arcs.as_complex(loop)
+        before, after = points - np.roll(points, 1), np.roll(points, -1) - points
+        turn = before.conj() * after
+        offset = np.abs(turn.imag) / np.maximum(np.abs(before + after), tolerance)
+        offset += np.maximum(strayed, np.roll(strayed, 1))
+        straight = (loop[:, 2] == 0) & (np.roll(loop[:, 2], 1) == 0) & (turn.real > 0)
+        spare = straight & (offset < tolerance) & ~np.isin(points, shared)
+        # Never two neighbours at once.
+        places = np.flatnonzero(spare[1:]) + 1
+        places = places[places % 2 == idle_rounds]
+        idle_rounds = 0 if len(places) else idle_rounds + 1
+        strayed[places - 1] = offset[places]
+        loop, strayed = np.delete(loop, places, axis=0), np.delete(strayed, places)
+    return loop
