@@ -72,10 +72,39 @@ def test_box_in_shear_first_yields_at_the_middle_of_its_webs():
     assert (first.Vy, first.y, first.theta) == approx((K * inertia * 4 / static_moment, 30, 0), rel=1e-4)
 
 
-def test_unequal_cell_walls_are_warned_of():
-    with pytest.warns(ym.YamadaWarning, match="can overestimate T"):
-        path = trace(box(4.0), Stage(theta=1, times_yield=5))
-    assert approx(2 * 6000 * 2 * K) == path.first_yield.T
+def test_thinnest_wall_of_a_cell_limits_the_torque():
+    path = trace(box(4.0, ((100, 60), (140, 60), 3)), Stage(theta=1, times_yield=20))
+    assert (path.first_yield.T, path.T[-1]) == approx([2 * 6000 * 2 * K] * 2, rel=1e-5)
+    assert path.plastic_fraction[-1] == approx(400 / 1000)
+    with pytest.raises(ym.AnalysisError, match="more than the section can carry"):
+        trace(box(4.0), Stage(T=1.01 * 2 * 6000 * 2 * K))
+
+
+def test_two_unequal_cells_end_with_the_flow_that_their_walls_allow():
+    # The thin middle wall lets the flow in the strong cell exceed that in the weak one by 1·K.
+    strong = [((40, 0), (0, 0), 4), ((0, 0), (0, 60), 4), ((0, 60), (40, 60), 4)]
+    weak = [((40, 0), (100, 0), 2), ((100, 0), (100, 60), 2), ((100, 60), (40, 60), 2)]
+    path = trace(walls(*strong, *weak, ((40, 0), (40, 60), 1)), Stage(T=-1, times_yield=50))
+    assert path.T[-1] == approx(-2 * (2400 * 3 + 3600 * 2) * K, rel=1e-4)
+
+
+def test_thin_tube_in_bending_and_torsion_ends_on_the_circle():
+    tube = ym.Section(ym.shapes.tube(diameter=101, thickness=1), STEEL)
+    path = trace(tube, Stage(T=0.6 * 2 * np.pi * 50**2 * K, steps=1), Stage(kappa_x=1, times_yield=50))
+    assert path.Mx[-1] == approx(0.8 * 250 * 100**2, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("section", "stage", "message"),
+    [
+        (box(4.0), Stage(T=50, Vy=1, times_yield=5), "can overestimate T"),
+        (ym.Section(ym.profile("IPN 200"), STEEL), Stage(My=1, times_yield=5), "leaves out the taper"),
+        (ym.Section(ym.shapes.tube(diameter=100, thickness=30), STEEL), Stage(Mx=1), "too thick"),
+    ],
+)
+def test_where_the_estimate_is_poor_a_warning_says_so(section, stage, message):
+    with pytest.warns(ym.YamadaWarning, match=message):
+        trace(section, stage)
 
 
 def test_thin_angle_first_yields_as_the_meshed_section_does():

@@ -290,3 +290,48 @@ def test_thin_channel_is_twisted_far_and_back_in_one_step_each():
     heaps = K * (2 * flange**2 * (100 - flange / 3) + web**2 * (300 - 2 * flange)) / 2
     assert heaps < path.T[1] < 1.02 * heaps
     assert path.T[2] == approx(-path.T[1], rel=1e-4)
+
+
+@pytest.mark.parametrize("excess", [30, 1e3, 1e6])
+def test_force_in_the_wrong_unit_is_still_told_the_capacity(excess):
+    with pytest.raises(ym.AnalysisError) as failure:
+        ym.trace(rectangle(), [Stage(N=10, steps=1), Stage(Mx=excess * FY * 1000)], model="beam")
+    carried = re.search(r"about .*Mx = ([\d.]+) N·m", str(failure.value))
+    assert float(carried[1]) == approx(FY, rel=5e-3)
+    assert len(failure.value.partial.Mx) == 2
+
+
+def test_force_out_of_all_range_is_refused():
+    with pytest.raises(ym.InputError, match=r"forces are 3e\+195 times .* Check their units"):
+        ym.trace(rectangle(), [Stage(N=1.5e200)])
+
+
+@pytest.mark.parametrize("zero", [0, "0%"])
+def test_force_named_as_zero_stays_zero_under_times_yield(zero):
+    triangle = ym.Section(ym.shapes.polygon(points=[[-10, 0], [10, 0], [0, 30]]), steel(), elements=400)
+    path = ym.trace(triangle, [Stage(N=zero, kappa_x=1, times_yield=100, steps=4)], model="beam")
+    assert not path.N.any()
+    assert path.Mx[-1] == approx(FY * 20 * 30**2 * (2 - 2**0.5) / 6, rel=2e-3)
+
+
+def test_force_beside_a_strain_under_times_yield_is_warned_of():
+    with pytest.warns(ym.YamadaWarning, match="N is only part of a direction, and is not held"):
+        ym.trace(rectangle(), [Stage(N="-30%", kappa_x=1, times_yield=2, steps=1)], model="beam")
+
+
+@pytest.mark.parametrize("model", ["solid", "beam"])
+def test_force_snaps_across_a_plateau_and_the_work_is_the_area_under_the_curve(model):
+    bar = rectangle(steel(curve=[[0.02, FY], [0.1, 400], [0.2, 450]]))
+    path = ym.trace(bar, [Stage(N=200 * 425, steps=1)], model=model)
+    whole = FY * (0.02 - FY / E / 2) + 0.08 * (FY + 400) / 2 + 0.05 * (400 + 425) / 2
+    assert (path.eps0[-1], path.plastic_work[-1]) == approx((0.15, 200 * (whole - 425**2 / E / 2)), rel=1e-4)
+
+
+def test_what_is_not_a_section_or_its_units_is_refused():
+    circle = ym.shapes.circle(diameter=20)
+    with pytest.raises(ym.InputError, match="needs a Section"):
+        ym.trace(circle, [Stage(N=1)])
+    with pytest.raises(ym.InputError, match="Give Units"):
+        ym.Section(circle, steel(), units="mm")
+    with pytest.raises(ym.InputError, match="by name"):
+        ym.Section(circle, {1: steel()})

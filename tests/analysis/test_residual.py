@@ -35,6 +35,12 @@ def test_midline_column_reaches_its_squash_load():
     assert path.N[-1] == approx(-squash, rel=1e-5)
 
 
+def test_midline_reports_its_own_correction():
+    plate = ym.plates([{"from": (0, 0), "to": (0, 100), "thickness": 2}])
+    with pytest.warns(ym.YamadaWarning, match="N = 6 kN, .* up to 30 "):
+        ym.trace(ym.Section(plate, STEEL, residual=lambda x, y: 30), [Stage(N=1)], model="midline")
+
+
 @pytest.mark.parametrize(
     ("pattern", "outline", "place", "share"),
     [

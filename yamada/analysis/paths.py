@@ -8,7 +8,7 @@ from yamada.analysis.models import MODELS, build_model
 from yamada.analysis.recording import Recorder
 from yamada.analysis.results import FieldStore, PathResult, Progress
 from yamada.analysis.section import Section
-from yamada.analysis.stages import Stage, share_of_capacity
+from yamada.analysis.stages import Stage, pair_of, share_of_capacity
 from yamada.analysis.stepping import Stepper
 from yamada.arrays import Array
 from yamada.errors import AnalysisError, InputError, count, did_you_mean, located, warn
@@ -20,7 +20,9 @@ from yamada.units import DIMENSIONS, FORCES, STRAINS
 # Past this strain, a theory of small strains says little about a real bar.
 LARGE_STRAIN = 0.5
 # Past this many times first yield, a stage was surely meant as a direction.
-ABSURD_TIMES_YIELD = 1e4
+ABSURD_STRAIN = 1e4
+# This leaves room for kN·m taken for N·mm, which is then told what the section can carry.
+ABSURD_FORCE = 1e8
 FIELD_BYTES_PER_ELEMENT = 270
 
 
@@ -41,11 +43,12 @@ def trace(
     validate_path(section, stages, model, repeat)
     repeat = int(repeat)
     total = repeat * sum(stage.steps for stage in stages)
-    stepper = Stepper(build_model(section, model))
+    stepper = Stepper(build_model(section, model, stages))
     if fields is None:
         _require_room(len(stepper.model.mesh.triangles), total)
     recorder = Recorder(section, model, stepper, [] if fields is None else fields)
     goals = _goals(section, stages, repeat, stepper)
+    _warn_of_mixed_directions(stages)
     recorder.record(0)
     for index, goal in enumerate(goals):
         steps = stages[index % len(stages)].steps
@@ -56,17 +59,24 @@ def trace(
             except NoEquilibrium as failure:
                 cycle, number = divmod(index, len(stages))
                 place = f"stage {number + 1}" + (f" of repeat {cycle + 1}" if cycle else "")
+                _warn_of_limits(stepper)
                 reason = _explain(section, stepper, goal, failure.runaway)
                 raise AnalysisError(f"{place}: {reason}", recorder.result(complete=False)) from None
             recorder.record(index + 1)
             if progress:
                 progress(stepper.time / total)
-    _warn_of_limits(stepper, goals)
+    _warn_of_limits(stepper)
+    if stepper.largest_strain > LARGE_STRAIN:
+        warn(
+            f"A strain reaches {stepper.largest_strain:.2g}. The model assumes small strains and no fracture."
+        )
     return recorder.result(complete=True)
 
 
 def validate_path(section: Section, stages: Sequence[Stage], model: str = "solid", repeat: int = 1) -> None:
     """Refuse what `trace` cannot do, without solving anything."""
+    if not isinstance(section, Section):
+        raise InputError("a path needs a Section first. Make one with Section(outline, material).")
     if model not in MODELS:
         raise InputError(f'model = "{model}" is not known. {did_you_mean(model, MODELS)}')
     if not isinstance(stages, Sequence) or not stages or not all(isinstance(one, Stage) for one in stages):
@@ -85,13 +95,13 @@ def validate_path(section: Section, stages: Sequence[Stage], model: str = "solid
 
         check_midline(section, stages)
     for number, stage in enumerate(stages, 1):
-        for name in sorted({"Vx", "Vy"} & stage.named.keys()):
+        for name in sorted({"Vx", "Vy"}.intersection(stage.driven)):
             if model != "midline":
                 raise InputError(
                     f'stage {number}: the {model} model carries no shear force {name}. Set model = "midline" '
                     "for a thin-walled section, or find the capacity with an interaction or a check."
                 )
-            if stage.times_yield is None and stage.named[name] != 0:
+            if stage.times_yield is None:
                 raise InputError(
                     f"stage {number}: {name} gives a direction only. Add times_yield, such as 10."
                 )
@@ -122,26 +132,41 @@ def _goals(section: Section, stages: Sequence[Stage], repeat: int, stepper: Step
 def _goal(section: Section, stage: Stage, last: Goal, stepper: Stepper) -> Goal:
     free, values, named = last.free.copy(), last.values.copy(), np.zeros_like(last.free)
     for name, value in stage.named.items():
-        pair = STRAINS.index(name) if name in STRAINS else FORCES.index(name)
-        if stepper.model.active[pair]:
+        pair = pair_of(name)
+        if pair < len(free) and stepper.model.active[pair]:
             named[pair], free[pair] = True, name in FORCES
             values[pair] = share_of_capacity(section, name, value) if isinstance(value, str) else value
-    driven = named if stage.times_yield is not None else named & ~free
-    if not values[driven].any():
+    if stage.times_yield is None:
+        for what, own, limit in (("strains", ~free, ABSURD_STRAIN), ("forces", free, ABSURD_FORCE)):
+            times_yield = stepper.times_yield(Goal(free, np.where(named & own, values, 0.0)))
+            _require_sane(what, times_yield, limit, "Check their units, or add times_yield")
         return Goal(free, values)
-    direction = stepper.solver.elastic_change(Goal(free, np.where(driven, values, 0.0)))
+    _require_sane("strains", stage.times_yield, ABSURD_STRAIN, "Lower times_yield")
+    # A force of zero is kept so. Its elastic strain would not do that once an unsymmetric section yields.
+    driven = named & ~(free & (values == 0))
+    unit = np.where(driven, values, 0.0) / np.abs(values[driven]).max()
+    direction = stepper.solver.elastic_change(Goal(free, unit))
     factor, _ = stepper.model.first_yield(np.zeros_like(direction), direction, residual=False)
-    times_yield = stage.times_yield or 1 / factor
-    if times_yield > ABSURD_TIMES_YIELD * (1 + 1e-9):
-        remedy = "Lower times_yield" if stage.times_yield else "Check their units, or add times_yield"
+    values[driven] = stage.times_yield * factor * direction[-len(free) :][driven]
+    return Goal(free & ~driven, values)
+
+
+def _require_sane(what: str, times_yield: float, limit: float, remedy: str) -> None:
+    if not times_yield <= limit * (1 + 1e-9):
+        times = f"{times_yield:,.0f}" if times_yield < 1e12 else f"{times_yield:.2g}"
         raise InputError(
-            f"the strains are {times_yield:,.0f} times those at first yield, and the limit is "
-            f"{ABSURD_TIMES_YIELD:,.0f}. {remedy}."
+            f"the {what} are {times} times those at first yield, and the limit is {limit:,.0f}. {remedy}."
         )
-    if stage.times_yield is not None:
-        values[named] = times_yield * factor * direction[-len(free) :][named]
-        free[named] = False
-    return Goal(free, values)
+
+
+def _warn_of_mixed_directions(stages: Sequence[Stage]) -> None:
+    for number, stage in enumerate(stages, 1):
+        forces = [name for name in stage.driven if name in FORCES]
+        if stage.times_yield is not None and 0 < len(forces) < len(stage.driven):
+            warn(
+                f"Stage {number}: with times_yield, the value of {' and '.join(forces)} is only part of a "
+                "direction, and is not held. To hold a force, set it in an earlier stage and leave it out here."
+            )
 
 
 def _explain(section: Section, stepper: Stepper, goal: Goal, runaway: bool) -> str:
@@ -167,7 +192,7 @@ def _explain(section: Section, stepper: Stepper, goal: Goal, runaway: bool) -> s
     )
 
 
-def _warn_of_limits(stepper: Stepper, goals: list[Goal]) -> None:
+def _warn_of_limits(stepper: Stepper) -> None:
     plastic_strain = stepper.state.response.history.plastic_strain
     for material, own in stepper.model.mixture.used:
         if plastic_strain[own].max() > hardening_of(material).known_up_to:
@@ -175,10 +200,5 @@ def _warn_of_limits(stepper: Stepper, goals: list[Goal]) -> None:
                 f"The plastic strain reaches {plastic_strain[own].max():.3g}, beyond the end of the material's "
                 "curve. The stress is taken to stay level from there."
             )
-    if stepper.largest_strain > LARGE_STRAIN:
-        warn(
-            f"A strain reaches {stepper.largest_strain:.2g}. The model assumes small strains and no fracture."
-        )
-    if stepper.first_yield:
-        for remark in stepper.model.remarks(np.array([goal.values for goal in goals])):
-            warn(remark)
+    for remark in stepper.model.remarks(yielded=stepper.first_yield is not None):
+        warn(remark)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from yamada.arrays import Array
-from yamada.errors import InputError, did_you_mean
+from yamada.errors import InputError, did_you_mean, warn
 from yamada.geometry.outline import Outline
+from yamada.units import FORCE, MOMENT, STRESS, Units
 
 StressFunction = Callable[[Array, Array], Array]
 """σz from x and y in the input's coordinates."""
@@ -89,6 +90,15 @@ class ResidualStress:
     removed: tuple[float, float, float]
     """N, Mx and My of the pattern as it was given."""
 
+    def report(self, subject: str, units: Units, fy: float) -> None:
+        """Warn of the correction, unless it is nothing beside `fy`."""
+        if self.correction > 1e-4 * fy:
+            N, Mx, My = map(units.text, self.removed, (FORCE, MOMENT, MOMENT))
+            warn(
+                f"{subject} were brought into balance: N = {N}, Mx = {Mx} and My = {My} were taken off, "
+                f"which changed them by up to {units.text(self.correction, STRESS)}."
+            )
+
 
 def balanced(
     pattern: ResidualPattern, outline: Outline | None, points: Array, areas: Array, fy: Array, centroid: Array
@@ -103,6 +113,8 @@ def balanced(
     x, y = (points + centroid).T
     stress, terms = given(x, y), plane_terms(x, y)
     resultants = (areas * stress) @ terms
+    # What symmetry cancels is reported as zero, not as its rounding.
+    resultants[np.abs(resultants) < 1e-12 * (areas @ np.abs(stress))] = 0
     plane = np.linalg.lstsq(terms.T @ (areas[:, None] * terms), resultants)[0]
     after = stress - terms @ plane
     scale = 1.0

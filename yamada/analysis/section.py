@@ -17,7 +17,7 @@ from yamada.geometry.outline import Outline
 from yamada.materials.material import Material
 from yamada.meshing.generate import generate_mesh
 from yamada.meshing.mesh import Mesh
-from yamada.units import DEFAULT_UNITS, FORCE, MOMENT, STRESS, Units
+from yamada.units import DEFAULT_UNITS, Units
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,14 +41,17 @@ class Section:
             raise InputError(
                 "a section needs an outline or a mesh first, such as shapes.circle(diameter=20)."
             )
-        if not self.materials or not all(isinstance(one, Material) for one in self.materials.values()):
+        named = self.materials.items()
+        if not named or not all(isinstance(name, str) and isinstance(one, Material) for name, one in named):
             raise InputError("a section needs a Material, or a dict of them by name.")
+        if not isinstance(self.units, Units):
+            raise InputError(f'units = {self.units!r} is not possible. Give Units(length="m", force="kN").')
         if self.elements is not None and self.size is not None:
             raise InputError("elements and size both set the mesh. Keep one of them.")
         if self.elements is not None:
-            count("elements", self.elements)
+            object.__setattr__(self, "elements", count("elements", self.elements))
         if self.size is not None:
-            positive("size", self.size)
+            object.__setattr__(self, "size", positive("size", self.size))
         if self.residual is not None:
             check_pattern(self.residual, self.outline)
 
@@ -120,12 +123,7 @@ class Section:
         stress = balanced(
             self.residual, self.outline, points.reshape(-1, 2), areas.ravel(), fy, body.centroid
         )
-        if stress.correction > 1e-4 * fy.min():
-            N, Mx, My = map(self.units.text, stress.removed, (FORCE, MOMENT, MOMENT))
-            warn(
-                f"The residual stresses were brought into balance: N = {N}, Mx = {Mx} and My = {My} were taken "
-                f"off, which changed them by up to {self.units.text(stress.correction, STRESS)}."
-            )
+        stress.report("The residual stresses", self.units, fy.min())
         return stress
 
     def first_yield(self, loads: Array, fixed: Array | None = None) -> tuple[Array, Array]:

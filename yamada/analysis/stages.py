@@ -19,7 +19,8 @@ class Stage:
 
     A pair that is not named keeps its last control and value, which at the start is a force of zero.
     A force may be a share of the capacity under that force alone, such as "-30%". With `times_yield`,
-    the values give only a direction, and the stage ends at so many times first yield along it.
+    the values give only a direction, and the stage ends at so many times first yield along it. A force
+    that it names as zero is kept at zero.
     """
 
     eps0: float | None = None
@@ -40,22 +41,33 @@ class Stage:
         named = self.named
         if not named:
             raise InputError(f"the stage drives nothing. Name at least one of {', '.join(STRAINS + FORCES)}.")
-        sizes = [
-            _share(name, value) if name in FORCES and isinstance(value, str) else finite(name, value)
-            for name, value in named.items()
-        ]
+        driven = self.driven
         for strain, force in zip(STRAINS, FORCES, strict=False):
             if strain in named and force in named:
                 raise InputError(f"{strain} and {force} are a pair: each follows from the other. Keep one.")
         if self.times_yield is not None:
-            positive("times_yield", self.times_yield)
-            if not any(sizes):
+            object.__setattr__(self, "times_yield", positive("times_yield", self.times_yield))
+            if not driven:
                 raise InputError("times_yield needs a direction, but every value is 0. Give one that is not.")
 
     @property
     def named(self) -> dict[str, float | str]:
         values = {name: getattr(self, name) for name in STRAINS + FORCES}
         return {name: value for name, value in values.items() if value is not None}
+
+    @property
+    def driven(self) -> list[str]:
+        """The names whose values are not zero."""
+        return [
+            name
+            for name, value in self.named.items()
+            if (_share(name, value) if name in FORCES and isinstance(value, str) else finite(name, value))
+        ]
+
+
+def pair_of(name: str) -> int:
+    """The place of a strain or a force among the pairs."""
+    return STRAINS.index(name) if name in STRAINS else FORCES.index(name)
 
 
 def share_of_capacity(section: Section, force: str, text: str) -> float:

@@ -11,6 +11,8 @@ from yamada.units import FORCES, STRAINS
 
 # A step is cut down to this share of its stage before it counts as failed.
 SMALLEST_CUT = 1e-3
+# Forces of more than so many times first yield are cut in proportion, so that the capacity is still found.
+FAR_BEYOND_YIELD = 4.0
 
 
 def named_values(strains: Array, forces: Array) -> dict[str, float]:
@@ -51,7 +53,20 @@ class Stepper:
         change = self.solver.elastic_change(Goal(goal.free, goal.values - self._start))
         self._rate = change / steps
         self._size = 1.0
+        forced = self.times_yield(Goal(goal.free, np.where(goal.free, goal.values - self._start, 0.0)))
+        smallest = min(SMALLEST_CUT * steps / max(forced / FAR_BEYOND_YIELD, 1), 1 / 16)
+        self._smallest = max(smallest, 4 * np.spacing(self.time + steps))
         self._yield_ahead = None if self.first_yield or not change.any() else self._find_first_yield(change)
+
+    def times_yield(self, change: Goal) -> float:
+        """About how many times first yield this change is, in the virgin section and were it elastic."""
+        size = np.abs(change.values).max()
+        if size == 0:
+            return 0.0
+        unknowns = self.solver.elastic_change(Goal(change.free, change.values / size))
+        return float(size) * float(
+            np.linalg.norm(self.model.elastic_stress(unknowns, residual=False), axis=1).max()
+        )
 
     def _find_first_yield(self, change: Array) -> FirstYield | None:
         """Everything is linear up to first yield, so it does not depend on the steps."""
@@ -81,7 +96,7 @@ class Stepper:
                 state = self.solver.equilibrate(self.state, estimate, goal)
             except NoEquilibrium as failure:
                 runaway |= failure.runaway
-                if size <= min(SMALLEST_CUT * self._steps, 1 / 16):
+                if size <= self._smallest:
                     raise NoEquilibrium(runaway) from None
                 self._size = size / 2
             else:

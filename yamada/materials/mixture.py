@@ -83,10 +83,13 @@ class Mixture:
         after = response.history
         work = np.einsum("epc,epc->ep", response.stress, after.rest_strain - before.rest_strain)
         for material, own in self.used:
-            # The stress at the end of the step overstates the work by half of what the step hardened.
+            # The stress at the end of the step overstates the work, by what the step hardened on the way.
             law, start, end = hardening_of(material), before.plastic_strain[own], after.plastic_strain[own]
-            hardened = law.flow_stress(end)[0] - law.flow_stress(start)[0] + law.back_modulus * (end - start)
-            work[own] -= hardened * (end - start) / 2
+            flow, last = end - start, law.flow_stress(end)[0]
+            area = (
+                law.area(end) - law.area(start) if law.area else (law.flow_stress(start)[0] + last) * flow / 2
+            )
+            work[own] -= last * flow - area + law.back_modulus * flow**2 / 2
         return work
 
     def per_element(self, constant: str) -> Array:

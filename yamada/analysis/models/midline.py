@@ -2,6 +2,9 @@
 
 Every fibre's strain keeps its elastic pattern, and the forces are the integrals of the stresses. Once fibres
 yield, the shear flow is no longer in equilibrium, so the result is an estimate and not a bound.
+
+A cell would then carry more torque than its weakest wall can pass on. So on a path with torque and no shear
+force the walls are free to warp, which keeps the flow in equilibrium.
 """
 
 from collections.abc import Sequence
@@ -14,20 +17,23 @@ from yamada.analysis.models.shear_flow import Walls
 from yamada.analysis.residual import balanced
 from yamada.analysis.results import Fibres, StepFields
 from yamada.analysis.section import Section
-from yamada.analysis.stages import Stage
+from yamada.analysis.stages import Stage, pair_of
 from yamada.arrays import Array, Indices, Mask
 from yamada.errors import InputError
 from yamada.fem.basis import AT_NODES
 from yamada.fem.equilibrium import State
-from yamada.fem.kinematics import Kinematics
+from yamada.fem.kinematics import Field, Kinematics
 from yamada.geometry.outline import Plate
 from yamada.materials import beam
 from yamada.materials.mixture import Mixture
 from yamada.meshing.mesh import Mesh
-from yamada.units import FORCES, STRAINS
+from yamada.units import FORCES
 
 FIBRES = 600
 """About so many in all."""
+
+THICK = 0.2
+"""A wall of more than this share of the section's size is not thin."""
 
 TWIST = 3
 # The corners of a fibre's two triangles, as (along, across), each from 0 to 1.
@@ -37,9 +43,9 @@ _HALVES = AT_NODES.points @ np.array([[[0, 0], [1, 0], [1, 1]], [[0, 0], [1, 1],
 def check_midline(section: Section, stages: Sequence[Stage]) -> None:
     active = _active_pairs(_walls(_plates(section))[0])
     for number, stage in enumerate(stages, 1):
-        for name, value in stage.named.items():
-            pair = STRAINS.index(name) if name in STRAINS else FORCES.index(name)
-            if not active[pair] and value != 0:
+        for name in stage.driven:
+            pair = pair_of(name)
+            if not active[pair]:
                 reason = "no closed cell" if pair == TWIST else "no width in that direction"
                 raise InputError(
                     f"stage {number}: the mid-line has {reason}, so it cannot carry {FORCES[pair]}. "
@@ -79,8 +85,12 @@ def _active_pairs(walls: Walls) -> Mask:
 class MidlineModel(Model):
     """The pairs are (ε0, N), (κx, Mx), (κy, My), (θ, T), and the sizes of the shear patterns with Vx and Vy."""
 
-    def __init__(self, section: Section) -> None:
+    fibres: Fibres
+
+    def __init__(self, section: Section, stages: Sequence[Stage]) -> None:
         plates = _plates(section)
+        self._driven = {pair_of(name) for stage in stages for name in stage.driven}
+        self._tapered = bool(section.outline and section.outline.dimensions.get("flange_slope"))
         whole, origin = _walls(plates)
         self.active = _active_pairs(whole)
         walls, plate = _divided(whole)
@@ -113,9 +123,6 @@ class MidlineModel(Model):
         torques = (rigidity * walls.lengths * walls.arms(np.zeros(2))) @ shear[:, 1]
         arms = walls.arms(np.array([torques[1], -torques[0]])) * self.active[TWIST]
         twist = walls.strain(rigidity, arms[:, None], np.zeros((len(areas), 2, 1)))
-        self._twist_stress = (
-            np.abs(twist[:, 0]) * self.mixture.per_element("G") / self.mixture.per_element("k")
-        )
         self._walls = walls
 
         along = walls.tangents[:, None, :, None]
@@ -125,7 +132,11 @@ class MidlineModel(Model):
         strains[:, :, 1:, TWIST:] = along * np.dstack([np.repeat(twist, 3, axis=1), shear])[:, :, None]
         lever_arms[:, :, 1:, TWIST:] = along * np.column_stack([arms, walls.tangents])[:, None, None]
         self._strains = strains
-        self.kinematics = Kinematics(areas[:, None], (), strains[:, 1:2].copy(), lever_arms)
+        if max(self._driven, default=0) == TWIST:
+            self.active[TWIST + 1 :] = False
+            self.kinematics = Kinematics(areas[:, None], (_warping(walls),), strains[:, 1:2].copy())
+        else:
+            self.kinematics = Kinematics(areas[:, None], (), strains[:, 1:2].copy(), lever_arms)
 
     def _lay_network(self, walls: Walls, plate: Indices, origin: Array, areas: Array) -> None:
         """The ends of the fibres, once for each plate that meets there."""
@@ -138,7 +149,7 @@ class MidlineModel(Model):
         joints = np.stack([order[:-1], order[1:]], axis=-1)[np.diff(joint[order]) == 0]
         self.network = Network(walls.ends.reshape(-1, 2)[self._source] + origin, cells, areas, joints)
         self.point_materials = self.mixture.material_index[self._source // 2]
-        self._network_strains = self._strains[:, ::2].reshape(-1, 3, 6)[self._source]
+        self._beyond_middle = (self._strains[:, ::2] - self._strains[:, 1:2]).reshape(-1, 3, 6)[self._source]
 
     def _lay_residual(self, section: Section, areas: Array) -> None:
         middles = self._walls.ends.mean(axis=1)
@@ -148,21 +159,32 @@ class MidlineModel(Model):
             fy = self.mixture.per_element("fy")[np.concatenate([np.arange(len(areas)), self._source // 2])]
             weights = np.pad(areas, (0, len(self._source)))
             residual = balanced(section.residual, section.outline, points, weights, fy, self.centroid)
+            residual.report("The mid-line model's residual stresses", section.units, fy.min())
             stress = residual.at(*(points + self.centroid).T)
         self.residual_stress, self.residual_at_network = stress[: len(areas), None], stress[len(areas) :]
 
     def network_strain(self, unknowns: Array) -> Array:
-        return self._network_strains @ unknowns
+        return self.kinematics.strain(unknowns)[self._source // 2, 0] + self._beyond_middle @ unknowns[-6:]
 
-    def remarks(self, goals: Array) -> list[str]:
-        in_cells = self._twist_stress[self._twist_stress > 1e-6 * self._twist_stress.max()]
-        if not goals[:, TWIST].any() or in_cells.min() > 0.95 * in_cells.max():
-            return []
-        return [
-            "The walls of the closed cells yield at different torques. The mid-line method lets the stronger "
-            "walls go on taking shear flow that the weaker cannot pass on, so it can overestimate T beyond "
-            'first yield. Compare with Tp, or use model = "beam".'
-        ]
+    def remarks(self, *, yielded: bool) -> list[str]:
+        remarks = []
+        if yielded and TWIST in self._driven and not self.kinematics.fields:
+            remarks.append(
+                "With torque and shear force together, the mid-line method lets the stronger walls go on taking "
+                "shear flow that the weaker cannot pass on, so it can overestimate T beyond first yield. "
+                "Compare with a check of the same forces."
+            )
+        if self._tapered and self._driven & {pair_of("My"), pair_of("Vx")}:
+            remarks.append(
+                "The mid-line model leaves out the taper of the flanges, so it overestimates My. "
+                'Compare with Mpy, or use model = "beam".'
+            )
+        if self.fibres.thicknesses.max() > THICK * np.ptp(self.network.points, axis=0).max():
+            remarks.append(
+                "The walls are too thick to be taken as their mid-lines, and first yield may be far off. "
+                'Compare with model = "beam".'
+            )
+        return remarks
 
     def step_fields(self, state: State, yielding: Mask, reach: Array) -> StepFields:
         def on_strips(values: Array) -> Array:
@@ -177,6 +199,12 @@ class MidlineModel(Model):
             at_nodes.reshape(-1, 6),
             np.zeros((len(self.mesh.nodes), 3)),
         )
+
+
+def _warping(walls: Walls) -> Field:
+    """f3 at the fibres' ends, held at the first. Its slope along a fibre adds to the shear strain."""
+    slopes = walls.tangents[:, None, :, None] * [-1, 1] / walls.lengths[:, None, None, None]
+    return Field(np.arange(-1, walls.joints.max())[:, None], walls.joints, [1, 2], slopes)
 
 
 def _divided(plates: Walls) -> tuple[Walls, Indices]:

@@ -35,8 +35,8 @@ class Model(ABC):
     @abstractmethod
     def step_fields(self, state: State, yielding: Mask, reach: Array) -> StepFields: ...
 
-    def remarks(self, goals: Array) -> list[str]:
-        """Warnings about a path that has yielded, whose stages end at these values [stage, pair]."""
+    def remarks(self, *, yielded: bool) -> list[str]:
+        """Warnings about how well the model suits the path that it was built for."""
         return []
 
     def six_stresses(self, stress: Array) -> Array:

@@ -27,6 +27,8 @@ class Hardening:
     """How fast the yield surface moves (Prager's rule), as a slope against plastic strain."""
     known_up_to: float = math.inf
     """The plastic strain at which the user's data ends."""
+    area: Callable[[Array], Array] | None = None
+    """The area under the flow stress up to a plastic strain. A law that is a straight line needs none."""
 
 
 def hardening_of(material: "Material") -> Hardening:

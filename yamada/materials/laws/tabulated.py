@@ -22,7 +22,14 @@ def law(material: Material) -> Hardening:
         piece = np.searchsorted(strains, strain, side="right") - 1
         return stresses[piece] + slopes[piece] * (strain - strains[piece]), slopes[piece]
 
-    return Hardening(flow_stress, known_up_to=strains[-1])
+    def area(strain: Array) -> Array:
+        piece = np.searchsorted(strains, strain, side="right") - 1
+        whole_pieces = np.append(0.0, np.cumsum(np.diff(strains) * (stresses[1:] + stresses[:-1]) / 2))
+        return (
+            whole_pieces[piece] + (strain - strains[piece]) * (stresses[piece] + flow_stress(strain)[0]) / 2
+        )
+
+    return Hardening(flow_stress, known_up_to=strains[-1], area=area)
 
 
 def _check_order(curve: Curve) -> None:
