@@ -55,7 +55,8 @@ def read_dxf(
                 f"outlines that are drawn more than once, a hair apart, were read once: {again.sum()} in all, "
                 f"one at {place(loop[0], extent(loop))}."
             )
-        loops, names, layers = (list(compress(own, ~again)) for own in (loops, names, layers))
+        loops = list(compress(loops, ~again))
+        names, layers = (list(compress(own, ~again)) for own in (names, layers))
         parents = nest(loops, names)
         if layer is None:
             notes += _layer_notes(loops, parents, layers, selection)
