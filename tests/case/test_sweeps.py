@@ -121,6 +121,7 @@ def test_a_killed_worker_loses_nothing():
     with started("run", write("beam.toml", LONG_SWEEP), *FLAGS, "--jobs", "2") as process:
         wait_for(finished_variants)
         workers = psutil.Process(process.pid).children()
+        wait_for(lambda: all(worker.status() == psutil.STATUS_RUNNING for worker in workers))
         assert [worker.num_threads() for worker in workers] == [1, 1]
         for worker in workers:
             worker.kill()

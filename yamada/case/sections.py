@@ -30,6 +30,12 @@ def build_section(tables: Tables, locate: Locate) -> Section:
     with located("section"):
         materials = _as_used(materials, tables["section"])
         geometry = _geometry(tables["section"], units, locate)
+    groups = geometry.group_names if isinstance(geometry, Mesh) else ()
+    if len(materials) > 1 and not any((*groups, *_named_materials(tables["section"]))):
+        warn(
+            "Several materials are given and the section names none, so all of it is of the first. "
+            'Add material = "NAME" to the section or to its parts.'
+        )
     return Section(
         geometry,
         materials[""] if list(materials) == [""] else materials,
@@ -70,12 +76,6 @@ def _as_used(materials: dict[str, Material], section: Tables) -> dict[str, Mater
             offer = did_you_mean(name, names) if names else f"Add [materials.{name}]."
             raise InputError(f'material = "{name}" is not given. {offer}')
     first = section.get("material", next(iter(materials)))
-    is_plain = "material" not in section and not any(_named_materials(section))
-    if is_plain and len(materials) > 1 and not _is_mesh(section.get("file")):
-        warn(
-            "Several materials are given and the section names none, so all of it is of the first. "
-            'Add material = "NAME" to the section or to its parts.'
-        )
     return {first: materials[first], **materials}
 
 
