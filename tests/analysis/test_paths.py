@@ -335,3 +335,12 @@ def test_what_is_not_a_section_or_its_units_is_refused():
         ym.Section(circle, steel(), units="mm")
     with pytest.raises(ym.InputError, match="by name"):
         ym.Section(circle, {1: steel()})
+
+
+@pytest.mark.parametrize("sides", [3, 4])
+def test_enclaves_that_symmetry_makes_equal_are_born_together_at_the_middle_of_each_side(sides):
+    bar = ym.Section(ym.shapes.regular_polygon(sides=sides, diameter=20), steel())
+    path = ym.trace(bar, [Stage(theta=1, times_yield=1.1, steps=11)], model="beam")
+    assert path.enclaves[-3:].tolist() == [0, sides, sides]
+    radii = [np.hypot(*(np.array([one.x, one.y]) - path.centroid)) for one in path.enclave_history]
+    assert radii == approx([10 * np.cos(np.pi / sides)] * sides, rel=5e-3)

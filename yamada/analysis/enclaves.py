@@ -18,6 +18,8 @@ ELASTIC = 1 - 1e-6
 # Regions with only material this close to yield between them are one. Otherwise the mesh's noise would
 # break an edge that yields all at once into many enclaves.
 NEARLY = 0.99
+# Peaks this close to the first to yield are born with it. Otherwise that noise would pick one of two twins.
+TIED = 0.997
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,7 @@ class EnclaveTracker:
         self._linked = np.full(len(self._edges), np.inf)
         self._blocked = np.zeros(len(self._edges), bool)
         self._yielded, self._nearly = np.full(size, np.inf), np.full(size, np.inf)
+        self._at_first_yield = np.zeros(size)
         # Each point belongs to the seed that its region grew from.
         self._seed = np.arange(size)
         self._attached = np.zeros(size, bool)
@@ -68,7 +71,11 @@ class EnclaveTracker:
         for times, threshold in ((self._yielded, YIELDED), (self._nearly, NEARLY)):
             crossed = np.flatnonzero((level >= threshold) & (self.reach < threshold))
             share = exit_share(self._stress[crossed], stress[crossed] - self._stress[crossed], threshold)
-            times[crossed] = self._time + np.minimum(share, 1) * (time - self._time)
+            times[crossed] = np.minimum(
+                times[crossed], self._time + np.minimum(share, 1) * (time - self._time)
+            )
+        if time == first_yield:
+            self._yielded[level >= TIED], self._at_first_yield = time, level
         self.reach = np.maximum(self.reach, level)
         self._attach(self._link(time, stress, level))
         self._time, self._stress = time, stress
@@ -113,7 +120,7 @@ class EnclaveTracker:
 
     def summary(self) -> tuple[tuple[Enclave, ...], tuple[dict[int, float], ...]]:
         """Every enclave in order of birth, and at each recorded step the area of each that is alive."""
-        by_time = np.argsort(self._yielded, kind="stable")
+        by_time = np.lexsort((-self._at_first_yield, self._yielded))
         seeds, first = np.unique(self._seed[by_time], return_index=True)
         # A region is known by its earliest point, and the one with the least rank outlives a merger.
         rank = np.zeros(len(self._seed), int)
