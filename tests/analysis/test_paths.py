@@ -344,3 +344,12 @@ def test_enclaves_that_symmetry_makes_equal_are_born_together_at_the_middle_of_e
     assert path.enclaves[-3:].tolist() == [0, sides, sides]
     radii = [np.hypot(*(np.array([one.x, one.y]) - path.centroid)) for one in path.enclave_history]
     assert radii == approx([10 * np.cos(np.pi / sides)] * sides, rel=5e-3)
+
+
+def test_size_of_a_direction_does_not_matter_and_a_huge_strain_is_refused():
+    bar = rectangle()
+    for size in (1e-300, 1e300):
+        path = ym.trace(bar, [Stage(kappa_x=size, times_yield=1, steps=1)], model="beam")
+        assert path.Mx[-1] == approx(FY * 10 * 20**2 / 6)
+    with pytest.raises(ym.InputError, match="Check their units"):
+        ym.trace(bar, [Stage(kappa_x=1e300)])
