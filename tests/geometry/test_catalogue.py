@@ -158,3 +158,7 @@ def test_search_finds_a_series_a_size_or_a_hollow_section():
     assert search("shs 100x5")[0]["area"] == approx(1870, rel=0.005)
     assert len(search()) == len(tabulated())
     assert names("IPE 310") == [] and "IPE 300" in advice("IPE 310")
+
+
+def test_search_completes_a_half_typed_number():
+    assert {row["name"] for row in search("w14x9")} == {"W14x90", "W14x99"}

@@ -35,6 +35,8 @@ def search(text: str = "") -> list[dict[str, str | float]]:
         entries = in_series
     if not entries and wanted.numbers and (entry := find(wanted)):
         entries = [entry]
+    if not entries and wanted.numbers:
+        entries = [entry for key, entry in tabulated().items() if _spelt(key).startswith(_spelt(wanted))]
     return [_row(entry) for entry in entries]
 
 
@@ -70,6 +72,11 @@ def _starts_like(key: Designation, wanted: Designation) -> bool:
     if wanted.series == "L" and len(wanted.numbers) == 3 and wanted.numbers[0] == wanted.numbers[1]:
         starts.append(wanted.numbers[1:])
     return key.series.startswith(wanted.series) and any(key.numbers[: len(one)] == one for one in starts)
+
+
+def _spelt(key: Designation) -> str:
+    """As text, of which a half-typed name is the start."""
+    return " ".join([key.series, *(f"{number:g}" for number in key.numbers)])
 
 
 def _suggestion(wanted: Designation) -> str:
