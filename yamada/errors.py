@@ -5,7 +5,7 @@ import math
 import numbers
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 
@@ -55,9 +55,10 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
 
 def finite(name: str, value: object) -> float:
     """`value` as a float, or an error that names it."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
-        raise InputError(f"{name} = {value!r} is not a finite number. Give one, such as 1.5.")
-    return float(value)
+    with suppress(OverflowError):
+        if isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value):
+            return float(value)
+    raise InputError(f"{name} = {value!r} is not a finite number. Give one, such as 1.5.")
 
 
 def positive(name: str, value: object, *, or_zero: bool = False) -> float:

@@ -246,6 +246,7 @@ def test_force_beyond_capacity_says_what_the_section_carries(model, force, capac
         ({}, "drives nothing"),
         ({"kappa_x": 1, "Mx": 1}, "kappa_x and Mx are a pair"),
         ({"theta": float("inf")}, "theta = inf"),
+        ({"theta": 10**400}, "not a finite number"),
         ({"theta": "3%"}, "not a finite number"),
         ({"N": "lots"}, "neither a number nor a share"),
         ({"N": 1, "steps": 0}, "steps = 0"),
