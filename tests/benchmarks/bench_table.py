@@ -7,8 +7,8 @@ from tests.benchmarks.measure import best_of
 from tests.benchmarks.problems import ipe_300
 from yamada.units import FORCES
 
-SPREAD = np.array([200e3, 35e6, 4e6, 0.5e6, 20e3, 50e3])
-"""The standard deviation of each of FORCES, at which about one row in a hundred fails."""
+SPREAD = np.array([320e3, 56e6, 6.4e6, 0.8e6, 32e3, 80e3])
+"""The standard deviation of each of FORCES, at which a few rows in a hundred fail."""
 
 TARGET = 10
 

@@ -18,6 +18,9 @@ from yamada.units import FORCES
 FEW_LOADS = 20
 """Up to so many loads are all tightened."""
 
+_LEAST_FORCE = 1e-250
+"""A smaller one counts as zero, since its factor could overflow."""
+
 
 def check(
     section: Section,
@@ -34,6 +37,7 @@ def check(
     """
     loads = _listed(loads)
     forces = _checked(section, loads, tolerance)
+    forces[abs(forces) < _LEAST_FORCE] = 0.0
     report = progress or (lambda share: None)
     lower, upper, first_yield = np.full((3, len(loads)), np.inf)
     loaded, state = forces.any(axis=1), None

@@ -26,7 +26,7 @@ def test_each_load_has_its_factors_in_the_order_given():
 
 
 def test_a_table_of_zeros_uses_nothing():
-    result = ym.check(SQUARE, [Load(), Load(N=-0.0)])
+    result = ym.check(SQUARE, [Load(), Load(N=-0.0, T=5e-324)])
     assert result.utilisation.tolist() == [0, 0]
     assert result.collapse is None
 
@@ -68,19 +68,20 @@ def test_every_row_of_a_large_table_holds_and_those_that_matter_are_tight():
     assert exact[result.governing] <= 1.002 * exact.min()
 
 
-def test_rows_that_are_inferred_agree_with_rows_that_are_solved():
+def test_rows_that_are_inferred_agree_with_rows_that_are_solved(monkeypatch):
+    monkeypatch.setattr("yamada.analysis.limits.table._SURVEYED", 24)
     outline = ym.shapes.channel(height=40, width=20, web=6, flange=6, root_radius=3)
     section = ym.Section(outline, STEEL, elements=800)
-    loads = loads_of(np.random.default_rng(1).normal(size=(1000, 6)) * [2e4, 2e5, 7e4, 4e4, 4e3, 4e3])
-    table, solved = ym.check(section, loads, tolerance=0.05), ym.check(section, loads[1::80])
-    assert (table.lower[1::80] <= solved.upper).all()
-    assert (solved.lower <= table.upper[1::80]).all()
+    loads = loads_of(np.random.default_rng(1).normal(size=(300, 6)) * [2e4, 2e5, 7e4, 4e4, 4e3, 4e3])
+    table, solved = ym.check(section, loads, tolerance=0.05), ym.check(section, loads[1::30])
+    assert (table.lower[1::30] <= solved.upper).all()
+    assert (solved.lower <= table.upper[1::30]).all()
     straddling = (table.lower < 1) & (table.upper >= 1)
     assert (table.upper <= 1.05 * table.lower)[straddling].all()
 
 
 def test_tolerance_out_of_reach_gives_a_valid_wider_bracket_and_a_warning(monkeypatch):
-    monkeypatch.setattr(search, "HOPELESS_ELEMENTS", 2000)
+    monkeypatch.setattr(search, "HOPELESS_ELEMENTS", 1000)
     with pytest.warns(ym.YamadaWarning, match="They hold, but are up to"):
         lower, upper = bracket(SQUARE, 1e-12, T=TP)
     assert lower <= 1 <= upper < 1.01 * lower

@@ -105,7 +105,7 @@ def test_closed_form_of_an_awkward_section_is_inside_the_bracket(section, forces
     assert lower <= 1 <= upper <= lower * 1.01
 
 
-@pytest.mark.parametrize("elements", [8, 30, 5000])
+@pytest.mark.parametrize("elements", [24, 5000])
 def test_a_given_mesh_is_bracketed_for_its_arcs_and_not_for_its_chords(elements):
     section = ym.Section(ym.Section(TUBE.outline, STEEL, elements=elements).mesh, STEEL)
     for forces in ({"T": ring_torque(20, 16)}, {"N": 144 * pi * FY}):

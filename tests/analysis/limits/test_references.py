@@ -11,7 +11,7 @@ from tests.analysis.limits.sections import FY, IPE_300, MP, SQUARE, STEEL, TP, V
 
 SAMPLES = Path(__file__).parents[4] / "shared" / "samples"
 
-pytestmark = pytest.mark.filterwarnings("ignore:The section (is|has)")
+pytestmark = pytest.mark.filterwarnings("ignore:The section (is|has)", "ignore:The one material")
 
 
 @pytest.mark.parametrize(

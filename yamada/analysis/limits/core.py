@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from yamada.analysis.limits.region import Patches, Region
-from yamada.analysis.limits.triangles import Triangles, components, twin_sides
+from yamada.analysis.limits.triangles import Triangles, twin_sides
 from yamada.arrays import Array, Indices
+from yamada.geometry.graphs import components
 from yamada.meshing.refine import with_middles
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from yamada.analysis.limits.triangles import Triangles, components, twin_sides
+from yamada.analysis.limits.triangles import Triangles
 from yamada.arrays import Array, Indices, Mask
 from yamada.errors import AnalysisError
 from yamada.fem.basis import INTERIOR_6
@@ -205,7 +205,7 @@ class Region:
 
 def unit_region(body: Body) -> tuple[Region, Array, float]:
     """The body at unit size about its centroid; that centroid in the input's coordinates; the unit of length."""
-    mesh = _parted(body.mesh)
+    mesh = body.mesh
     same = np.array([body.materials.index(material) for material in body.materials])
     groups = same[body.material_index]
     low, high = mesh.nodes.min(axis=0), mesh.nodes.max(axis=0)
@@ -214,14 +214,3 @@ def unit_region(body: Body) -> tuple[Region, Array, float]:
     region = Region(mesh, body.materials, float(body.per_element("fy").max())).repaired()
     centred = replace(region, mesh=replace(region.mesh, nodes=region.mesh.nodes - region.centroid))
     return centred.repaired(), body.mesh.origin + middle + length * region.centroid, length
-
-
-def _parted(mesh: Mesh) -> Mesh:
-    """With a node of its own for each fan of elements, where fans touch only at a point."""
-    twins = twin_sides(mesh.sides[:, 2])
-    inner = np.flatnonzero(twins >= 0)
-    # Side r starts at corner r, and so does the side that follows its twin.
-    fans = components(len(twins), inner, twins[inner] - twins[inner] % 3 + (twins[inner] + 1) % 3)
-    numbers = np.hstack([len(mesh.nodes) + fans.reshape(-1, 3), mesh.triangles[:, 3:]])
-    _, first, triangles = np.unique(numbers.ravel(), return_index=True, return_inverse=True)
-    return replace(mesh, nodes=mesh.nodes[mesh.triangles.ravel()[first]], triangles=triangles.reshape(-1, 6))

@@ -72,15 +72,6 @@ def shape_functions(at: Array) -> Array:
     return np.concatenate([at * (2 * at - 1), 4 * at * at[..., [1, 2, 0]]], axis=-1)
 
 
-def components(count: int, first: Indices, second: Indices) -> Indices:
-    """[item]: the number of the group that each of `count` items is in, where pairs of them are linked."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    links = coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
-    return connected_components(links, directed=False)[1]
-
-
 def twin_sides(middles: Indices) -> Indices:
     """[side]: the other side with the same middle node, or -1."""
     numbers = np.arange(1, len(middles) + 1)
