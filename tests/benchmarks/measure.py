@@ -15,6 +15,12 @@ def best_of(work, times=3):
     return min(seconds), result
 
 
+def best_in_turns(*works, times=7):
+    """`best_of` for each work. They take turns, so that a slow spell of the machine falls on all alike."""
+    rounds = [[best_of(work, times=1) for work in works] for _ in range(times)]
+    return [min(runs, key=lambda run: run[0]) for runs in zip(*rounds, strict=True)]
+
+
 def report(what, other_seconds, seconds, target):
     ratio = other_seconds / seconds
     verdict = "met" if ratio >= target else "MISSED"

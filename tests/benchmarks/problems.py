@@ -15,3 +15,8 @@ def square(elements=2000):
 def ipe_300():
     outline = ym.shapes.i(height=300, width=150, web=7.1, flange=10.7, root_radius=15)
     return ym.Section(outline, ym.Material(E=210e3, nu=0.3, fy=235))
+
+
+def trace_afresh(section, strains, model="solid"):
+    """From the mesh on, as the peers are timed: nothing else is left over from an earlier run."""
+    return ym.trace(ym.Section(section.mesh, section.material), [ym.Stage(**strains)], model=model)

@@ -1,6 +1,7 @@
 """What the path tracer needs of a model."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 
@@ -51,16 +52,23 @@ class Model(ABC):
 
     def elastic_stress(self, unknowns: Array, *, residual: bool = True) -> Array:
         """[network point, component] had nothing flowed, scaled so that the yield surface is the unit sphere."""
-        strain, space = self.network_strain(unknowns), self.mixture.space
+        strain = self.network_strain(unknowns)
         scaled = np.empty_like(strain)
+        for own, from_strain, at_rest in self._scalings:
+            scaled[own] = strain[own] @ from_strain + (at_rest if residual else 0)
+        return scaled
+
+    @cached_property
+    def _scalings(self) -> list[tuple[Mask | slice, Array, Array]]:
+        """For each material: its points, the matrix from strain to scaled stress, and its scaled residual stress."""
+        space, scalings = self.mixture.space, []
         for number, material in enumerate(self.mixture.materials):
             own = self.point_materials == number if len(self.mixture.materials) > 1 else slice(None)
-            stress = strain[own] @ space.elasticity(material)
-            if residual:
-                stress += self.as_axial(self.residual_at_network[own])
             sizes, axes = np.linalg.eigh(space.yield_form(material))
-            scaled[own] = stress @ (axes * np.sqrt(np.where(sizes > 1e-9, sizes, 0)) / material.fy)
-        return scaled
+            scale = axes * np.sqrt(np.where(sizes > 1e-9, sizes, 0)) / material.fy
+            at_rest = self.as_axial(self.residual_at_network[own]) @ scale
+            scalings.append((own, space.elasticity(material) @ scale, at_rest))
+        return scalings
 
     def first_yield(self, start: Array, change: Array, *, residual: bool = True) -> tuple[float, Array]:
         """The share of an elastic `change` of the unknowns at which the section yields, and where."""
