@@ -60,7 +60,7 @@ class Model(ABC):
 
     @cached_property
     def _scalings(self) -> list[tuple[Mask | slice, Array, Array]]:
-        """For each material: its points, the matrix from strain to scaled stress, and its scaled residual stress."""
+        """For each material: its points, the matrix from strain to scaled stress, and the stress at rest."""
         space, scalings = self.mixture.space, []
         for number, material in enumerate(self.mixture.materials):
             own = self.point_materials == number if len(self.mixture.materials) > 1 else slice(None)
