@@ -65,13 +65,27 @@ def test_streamed_fields_stay_out_of_memory_and_follow_the_folder(tmp_path):
     assert [entry.name for entry in tmp_path.iterdir()] == ["out"]
 
 
-def test_the_room_asked_for_covers_what_is_written(tmp_path):
+@pytest.mark.parametrize("model", ["solid", "midline"])
+def test_the_room_asked_for_covers_what_is_written(tmp_path, model):
     section = ym.Section(ym.shapes.tube(diameter=50, thickness=2), made.STEEL, elements=600)
     store = StreamedFields(tmp_path / "stream")
-    path = ym.trace(section, [ym.Stage(Mx=1e5, steps=1)], fields=store)
+    path = ym.trace(section, [ym.Stage(Mx=1e5, steps=1)], model=model, fields=store)
     ym.save(ym.Results(section, paths={"a": path}), tmp_path / "out", plots=False)
     written = sum(file.stat().st_size for file in [store.file, *tmp_path.rglob("*.vtu")])
-    assert 0.7 < written / bytes_needed(len(path.mesh.triangles), 1) <= 1
+    assert 0.7 < written / bytes_needed(len(path.mesh.triangles), 1, len(path.mesh.nodes)) <= 1
+
+
+def test_a_mid_line_path_is_counted_on_its_own_strips(tmp_path, monkeypatch):
+    case = tmp_path / "long.toml"
+    case.write_text(
+        'material = { E = 210e3, nu = 0.3, fy = 250 }\nsection = { shape = "tube", diameter = 50, thickness = 5 }\n'
+        'mesh = { elements = 100 }\npath = [{ model = "midline", stages = [{ Mx = 1, steps = 2000 }] }]'
+    )
+    usage = shutil.disk_usage(tmp_path)._replace(free=10**9)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
+    with pytest.raises(ym.InputError, match=r"2,000 steps.*the disk has 1\.0 GB free"):
+        ym.run(case, out=tmp_path / "out")
+    assert not list((tmp_path / "out").iterdir())
 
 
 def test_fields_that_would_not_fit_the_disk_are_refused_before_solving(tmp_path, monkeypatch):

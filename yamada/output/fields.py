@@ -2,7 +2,7 @@
 
 import operator
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +14,8 @@ from yamada.fem.basis import POINTS_TO_NODES
 from yamada.output.nodal import Nodal, mises
 from yamada.output.vtu import read_arrays, write_pvd, write_vtu
 
-_BYTES_PER_ELEMENT = 520
-"""Of one step while it is saved: its file and its streamed copy, at three nodes to an element."""
+_BYTES_PER_ELEMENT, _BYTES_PER_NODE = 260, 88
+"""Of one step while it is saved: its file and its streamed copy."""
 _BYTES_PER_FILE = 8192
 
 _STORED = {
@@ -28,9 +28,13 @@ _STORED = {
 """Each attribute of StepFields: its array in the file, that array's type, and the shape of one row."""
 
 
-def bytes_needed(elements: int, steps: int) -> int:
-    """The most disk that a path's fields take, with step 0."""
-    return (steps + 1) * (elements * _BYTES_PER_ELEMENT + _BYTES_PER_FILE)
+def bytes_needed(elements: int, steps: int, nodes: int = 0) -> int:
+    """The most disk that a path's fields take, with step 0.
+
+    A mesh has at most about three nodes to an element, but the loose strips of a mid-line have more.
+    """
+    per_step = elements * _BYTES_PER_ELEMENT + max(nodes, 3 * elements) * _BYTES_PER_NODE + _BYTES_PER_FILE
+    return (steps + 1) * per_step
 
 
 def step_file(folder: Path, step: int) -> Path:
@@ -97,8 +101,9 @@ class SavedFields:
 class StreamedFields:
     """Keeps no step in memory. Steps wait in one file until the mesh is known and the folder is written."""
 
-    def __init__(self, file: Path) -> None:
-        self.file = file
+    def __init__(self, file: Path, admit: Callable[[StepFields], None] = lambda _: None) -> None:
+        """`admit` sees step 0, and may refuse the path."""
+        self.file, self._admit = file, admit
         self.saved: SavedFields | None = None
         self._steps = 0
         self._record = np.dtype([])
@@ -110,6 +115,8 @@ class StreamedFields:
         return (self[step] for step in range(len(self)))
 
     def append(self, fields: StepFields, /) -> None:
+        if not self._steps:
+            self._admit(fields)
         arrays = _packed(fields)
         self._record = np.dtype([(name, array.dtype, array.shape) for name, array in arrays.items()])
         try:

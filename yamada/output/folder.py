@@ -1,5 +1,6 @@
 """The result folder: writing it whole, and opening it again."""
 
+import itertools
 import json
 import math
 import shutil
@@ -31,7 +32,8 @@ def save(results: Results, path: str | PathLike[str], *, plots: bool = True) -> 
     _require_one_section(results)
     with staging(path) as stage:
         for name, traced in results.paths.items():
-            stage.reserve(name, elements=len(traced.mesh.triangles), steps=len(traced.fields) - 1)
+            mesh = traced.mesh
+            stage.reserve(name, len(mesh.triangles), len(traced.fields) - 1, len(mesh.nodes))
         stage.commit(results, plots=plots)
 
 
@@ -89,24 +91,31 @@ class Staging:
     def __init__(self, place: Path, target: Path) -> None:
         self._place, self._target = place, target
         self._free = shutil.disk_usage(place).free
-        self._reserved = 0
-        self._streams = 0
+        self._reserved: dict[str, int] = {}
+        self._streams = itertools.count(1)
 
-    def reserve(self, name: str, *, elements: int, steps: int) -> None:
-        """Refuse a path whose fields, with those before it, would not fit the disk."""
-        self._reserved += bytes_needed(elements, steps)
-        if self._reserved > self._free:
+    def reserve(self, name: str, elements: int, steps: int, nodes: int = 0) -> None:
+        """Refuse a path whose fields, with those of the others, would not fit the disk."""
+        reserved = self._reserved | {name: bytes_needed(elements, steps, nodes)}
+        if (needed := sum(reserved.values())) > self._free:
+            self._reserved.pop(name, None)
             raise InputError(
                 f'with path "{name}" ({steps:,} steps on {elements:,} elements), the stored fields need '
-                f"about {_size(self._reserved)}, and the disk has {_size(self._free)} free. "
+                f"about {_size(needed)}, and the disk has {_size(self._free)} free. "
                 "Use fewer steps or elements, or choose a folder on another disk (--out)."
             )
+        self._reserved = reserved
 
     def fields(self, name: str, *, elements: int = 0, steps: int = 0) -> StreamedFields:
-        """A store for `trace` that streams to disk. Ask for every path's before solving any."""
-        self.reserve(name, elements=elements, steps=steps)
-        self._streams += 1
-        return StreamedFields(self._place / f"stream-{self._streams}")
+        """A store for `trace` that streams to disk. Ask for every path's before solving any.
+
+        Step 0 corrects the count of `elements`, since a mid-line path is not stored on the section's mesh.
+        """
+        self.reserve(name, elements, steps)
+        return StreamedFields(
+            self._place / f"stream-{next(self._streams)}",
+            lambda first: self.reserve(name, len(first.stress), steps, len(first.displacement)),
+        )
 
     def commit(self, results: Results, *, plots: bool = True) -> None:
         """Write everything, and put it in place of the folder. Streamed fields are then read from there."""
