@@ -3,11 +3,11 @@
 import json
 import os
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 
 from yamada.analysis.section import Section
 from yamada.errors import InputError, did_you_mean
+from yamada.output.drafts import replacing
 from yamada.output.lusas import lusas_properties
 from yamada.output.opensees import opensees_script
 from yamada.version import __version__
@@ -25,7 +25,7 @@ def export(section: Section, to: str, out: str | os.PathLike[str] | None = None)
     target = str(to).casefold()
     if target not in TARGETS:
         raise InputError(f'to = "{to}" is not a program that can be exported to. {did_you_mean(to, TARGETS)}')
-    path = None if out is None else Path(out)
+    path = None if out is None else Path(out).expanduser()
     if target == "lusas":
         lines = lusas_properties(section)
     else:
@@ -45,21 +45,9 @@ def _heading(section: Section) -> Iterator[str]:
 
 
 def _write(path: Path, text: str) -> None:
-    """Replaces an earlier file whole or not at all."""
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file to write.")
     if path.suffix.casefold() in (".toml", ".dxf") and path.exists():
         raise InputError(f"{path} is an input file, which the export would overwrite. Name another file.")
-    goal = path.resolve()
-    draft = goal.with_name(f".yamada-{os.getpid()}.part")
-    try:
-        if path.exists() and not path.is_file():
-            path.write_text(text, encoding="utf-8")
-            return
-        goal.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(goal)
-    except OSError as error:
-        with suppress(OSError):
-            draft.unlink()
-        raise InputError(f"{path} cannot be written ({error.strerror}). Choose another place.") from error
+    with replacing(path) as stream:
+        stream.write(text.encode())

@@ -2,15 +2,15 @@
 
 import os
 import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import TYPE_CHECKING, Any
 
 from yamada.analysis.members.result import MemberResult
 from yamada.analysis.results import CheckResult, Interaction, PathResult, Results
 from yamada.analysis.section import Section
 from yamada.errors import InputError, count, did_you_mean
+from yamada.output.drafts import replacing
 from yamada.output.scene.colours import FIELDS
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def view(
     if html is not None:
         from yamada.output.web.page import whole_page
 
-        with _replacing(Path(html).expanduser()) as stream:
+        with replacing(Path(html).expanduser()) as stream:
             stream.write(whole_page(contents).encode())
     if web or port is not None:
         _serve(contents, port)
@@ -124,24 +124,8 @@ def _write_picture(contents: "Contents", file: Path) -> None:
     from yamada.output.render import stills
 
     write = stills.write_gif if file.suffix.lower() == ".gif" else stills.write_png
-    with _replacing(file) as stream:
+    with replacing(file) as stream:
         write(stream, contents.title, contents.subject, contents.choice)
-
-
-@contextmanager
-def _replacing(file: Path) -> Iterator[BinaryIO]:
-    """An earlier file of this name stays until the new one is whole."""
-    draft = file.with_name(f".yamada-{os.getpid()}.part")
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with draft.open("wb") as stream:
-                yield stream
-            draft.replace(file)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{file} cannot be written ({error.strerror}). Choose another place.") from error
 
 
 def _show(contents: "Contents") -> None:
