@@ -270,3 +270,34 @@ def test_what_cannot_be_plotted_is_refused():
         ym.plot(made.bent(), name="path-bent")
     with pytest.raises(ym.InputError, match="a Material cannot be plotted"):
         ym.plot(STEEL)
+
+
+def test_a_family_says_which_curve_a_load_belongs_to():
+    squashed = ym.interaction(made.square(), "Mx", "T", fixed={"N": -5e4}, tolerance=0.1)
+    family = {str(index): replace(one, family="M-T") for index, one in enumerate((made.curve(), squashed))}
+    results = checked(made.square(), ym.Load(Mx=1e5), ym.Load(N=-5e4, T=2e5))
+    (axes,) = ym.plot(replace(results, interactions=family), name="interaction-M-T.family").axes
+    assert line(axes, "Checked loads, at $N$ = 0") == approx(np.array([[100, 0]]))
+    assert line(axes, "Checked loads, at $N$ = −50 kN") == approx(np.array([[0, 200]]))
+
+
+def test_survey_coordinates_keep_their_last_digits(monkeypatch):
+    plate = ym.shapes.polygon(points=(np.array([[0, 0], [50, 0], [50, 100], [0, 100]]) + 5.7e8).tolist())
+    section = coarse(plate)
+    supports, loads = [{"at": 0, "type": "clamped"}], [{"at": "end", "P": 1}]
+    member = ym.member(section, points=[[0, 0], [900, 0]], supports=supports, loads=loads)
+    for result in (section, member):
+        texts = [text for text, _ in drawn_texts(ym.plot(result), monkeypatch)]
+        assert any(text.startswith("$y$ − 570000000") for text in texts)
+        assert {"0", "100"} <= set(texts)
+
+
+def test_a_tapered_flange_has_its_thickness():
+    """The table's 11.5 is at half the width; the slope of 8 % takes it to the middle of the outstand."""
+    assert f"{11.5 - 0.08 * 8.5 / 2:.2f}" in labels(ym.plot(coarse(ym.profile("UPN 200"))))
+
+
+def test_the_stress_diagram_of_a_z_gives_both_signs():
+    section = coarse(ym.shapes.lipped_z(height=200, width=65, thickness=1.5, lip=18, corner_radius=4))
+    path = ym.trace(section, [ym.Stage(kappa_x=-6e-5, steps=1)], model="midline")
+    assert {"250", "−250"} <= set(labels(ym.plot(path, name="stresses").axes[0]))

@@ -8,8 +8,8 @@ import pytest
 import yamada as ym
 from tests.output import made
 from yamada.output import report, viewer
+from yamada.output.phrases import number
 from yamada.output.plots import section
-from yamada.output.report.grids import number
 
 MARKUP = r'</title><script>alert("&amp;")</script> {{ 7 * 7 }} $\x$'
 
@@ -90,10 +90,35 @@ def test_a_long_table_shows_its_highest_loads_and_counts_the_failures(tmp_path):
     loads = [ym.Load(f"L{index}", N=1000 * index + 500) for index in range(110)]
     ym.save(ym.Results(made.square(), checks={"c": ym.check(made.square(), loads)}), tmp_path)
     page = Page(tmp_path)
-    assert "L109 governs" in page.text
+    assert "“L109” governs" in page.text
     assert "Beyond the section's plastic capacity: 10 of 110 loads" in page.text
     assert "L70" in page.texts
     assert "L69" not in page.texts
+
+
+def test_a_path_that_broke_off_is_not_said_to_stay_elastic(tmp_path):
+    paths = {}
+    for steps in (1, 4):
+        with pytest.raises(ym.AnalysisError) as failure:
+            ym.trace(made.square(), [ym.Stage(Mx=2.4 * made.MP, steps=steps)], model="beam")
+        paths[f"path {steps}"] = failure.value.partial
+    ym.save(ym.Results(made.square(), paths=paths), tmp_path)
+    text = Page(tmp_path).text
+    assert "Path 1. The beam model. The path is not complete: it broke off in its first step." in text
+    assert "it broke off in step 2" in text
+    assert "Its last converged step is at Mx = 300 N·m" in text
+    assert "stays elastic" not in text
+    assert "not principal axes" not in text
+
+
+def test_an_angle_is_said_to_bend_sideways(tmp_path):
+    angle = ym.Section(
+        ym.shapes.angle(height=60, width=40, thickness=6, root_radius=6), made.STEEL, elements=80
+    )
+    ym.save(ym.Results(angle, paths={"a": ym.trace(angle, [ym.Stage(Mx=1e5, steps=1)])}), tmp_path)
+    page = Page(tmp_path)
+    assert "κy" in page.texts
+    assert "x and y are not principal axes" in page.text
 
 
 @pytest.mark.parametrize(

@@ -255,3 +255,22 @@ def test_a_crank_is_mitred_at_its_corner(bar_results):
     wall = subject.solid(subject.opening()).shapes["wall"].points.reshape(len(crank.stations), -1, 3)
     past_mitre = wall[..., 0] - 300 - wall[..., 2]
     assert past_mitre[crank.stations < 300].max() < 0 < past_mitre[crank.stations > 300].min()
+
+
+def test_a_path_that_yields_under_other_forces_is_not_drawn_on_a_curve_that_it_ends_in(bar_results):
+    bar = bar_results.section
+    bend = ym.Stage(Mx=0.5 * MP, steps=1)
+    paths = {
+        "squashed": [ym.Stage(N=0.7 * FY * WIDTH * HEIGHT, steps=1), bend, ym.Stage(N=0, steps=1)],
+        "bent": [ym.Stage(N=1000, steps=1), ym.Stage(N=0, steps=1), ym.Stage(Mx=0.9 * MP, steps=1)],
+    }
+    results = ym.Results(
+        bar,
+        paths={name: ym.trace(bar, stages, model="beam") for name, stages in paths.items()},
+        interactions={"M-T": bar_results.interactions["M-T"]},
+    )
+    keys = {key.text for key in subject_of(results, "M-T").legend("").keys}
+    assert {"path squashed (projected)", "path bent"} <= keys
+    for name, on_the_curve in (("squashed", False), ("bent", True)):
+        drawn = {curve.key.text for chart in subject_of(results, name).charts for curve in chart.curves}
+        assert ("lower bound" in drawn) == on_the_curve

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from yamada.analysis.results import Fibres
 from yamada.arrays import Array, Indices
+from yamada.geometry.arcs import cross
 from yamada.output.plots import style
 
 _SMOOTH = np.cos(np.radians(25))
@@ -23,7 +24,17 @@ def _walls(fibres: Fibres) -> list[Indices]:
             walls[-1] = np.concatenate([walls[-1], own])
         else:
             walls.append(own)
-    return walls
+    return [piece for wall in walls for piece in _without_reverse_bends(fibres, wall)]
+
+
+def _without_reverse_bends(fibres: Fibres, wall: Indices) -> list[Indices]:
+    """A Z or a hat has no outer side for one band to follow, so it is cut at the ends of its flats."""
+    turns = cross(fibres.tangents[wall[:-1]], fibres.tangents[wall[1:]])
+    if min(turns.clip(min=0).sum(), -turns.clip(max=0).sum()) < 0.3:
+        return [wall]
+    plates = fibres.plates[wall]
+    flat = np.bincount(plates, fibres.lengths[wall])[plates] > 0.05 * np.ptp(fibres.points, axis=0).max()
+    return np.split(wall, np.flatnonzero((np.diff(plates) != 0) & (flat[:-1] | flat[1:])) + 1)
 
 
 def _continues(fibres: Fibres, before: Indices, after: Indices) -> bool:
@@ -87,7 +98,10 @@ def _label(axes: Axes, peaks: list[tuple[float, Array, Array]], size: float) -> 
     if not peaks:
         axes.text(0.54, 0.5, "0", transform=axes.transAxes, fontsize=style.SMALL, va="center")
     labelled: dict[tuple[str, float, float], Array] = {}
-    for value, point, away in sorted(peaks, key=lambda peak: -abs(peak[0])):
+    # The largest of each sign comes first, so that neither is crowded out.
+    ranked = sorted(peaks, key=lambda peak: -abs(peak[0]))
+    opposite = [peak for peak in ranked if peak[0] * ranked[0][0] < 0]
+    for value, point, away in [*ranked[:1], *opposite[:1], *ranked[1:]]:
         text = np.format_float_positional(value, 4, fractional=False, trim="-").replace("-", "−")
         said = (text, round(away[0], 2), round(away[1], 2))
         if said not in labelled and all(

@@ -28,7 +28,8 @@ def curve_figure(curve: Interaction, results: Results) -> Plot:
     for axes in (whole, quadrant):
         _boundaries(axes, curve, factors)
         _circle(axes, curve, factors)
-        draw_overlays(axes, paths, loads)
+        draw_paths(axes, paths)
+        draw_loads(axes, loads)
         _frame(axes, curve, scales)
     _zoom(quadrant, curve.upper * factors, np.concatenate([loads, *paths.values()]))
     figure.suptitle(heading([curve]), fontsize=style.TEXT)
@@ -43,15 +44,22 @@ def family_figure(curves: Sequence[Interaction], results: Results) -> Plot:
     scales = axis_scales(curves)
     factors = np.array([scale.factor for scale in scales])
     varied = _varied(curves)
-    for curve, colour in zip(curves, shades(len(curves)), strict=True):
-        label = stated(((name, curve.fixed.get(name, 0.0)) for name in varied), curve.section.units)
+    colours = shades(len(curves))
+    labels = [
+        stated(((name, one.fixed.get(name, 0.0)) for name in varied), one.section.units) for one in curves
+    ]
+    for curve, colour, label in zip(curves, colours, labels, strict=True):
         draw_bracket(axes, curve.lower * factors, curve.upper * factors, colour, label)
         axes.plot(*closed(curve.first_yield * factors).T, color=colour, **ELASTIC_LINE)
     explain_lines(axes)
+    # A path or a load may be read against only one of the curves, so each says which.
     paths: dict[str, Array] = {}
-    for curve in curves:
-        paths |= {label: points * factors for label, points in paths_on(curve, results).items()}
-    draw_overlays(axes, paths, np.concatenate([loads_on(curve, results) for curve in curves]) * factors)
+    for curve, colour, label in zip(curves, colours, labels, strict=True):
+        paths |= {
+            f"{name}, at {label}": points * factors for name, points in paths_on(curve, results).items()
+        }
+        draw_loads(axes, loads_on(curve, results) * factors, colour, f"Checked loads, at {label}")
+    draw_paths(axes, paths)
     _frame(axes, curves[0], scales)
     figure.suptitle(heading(curves), fontsize=style.TEXT)
     legend_below(figure)
@@ -138,7 +146,7 @@ def _circle(axes: Axes, curve: Interaction, factors: Array) -> None:
         axes.plot(x, y, color=style.INK, linewidth=0.9, linestyle=":", label="$m^2+t^2=1$")
 
 
-def draw_overlays(axes: Axes, paths: Mapping[str, Array], loads: Array) -> None:
+def draw_paths(axes: Axes, paths: Mapping[str, Array]) -> None:
     colours = cycle((style.PURPLE, style.ORANGE, style.GREEN, style.SKY, style.INK))
     for (label, points), colour, marker in zip(paths.items(), colours, cycle(style.MARKERS)):
         many = len(paths) > _MOST_NAMED_PATHS
@@ -152,9 +160,12 @@ def draw_overlays(axes: Axes, paths: Mapping[str, Array], loads: Array) -> None:
             label="Paths" if many else label,
             zorder=3,
         )
+
+
+def draw_loads(axes: Axes, loads: Array, colour: Any = style.INK, label: str = "Checked loads") -> None:
     if len(loads):
         marker, size = ("x", 4.5) if len(loads) <= 200 else (".", 1.5)
-        axes.plot(*loads.T, marker, color=style.INK, markersize=size, label="Checked loads", zorder=3)
+        axes.plot(*loads.T, marker, color=colour, markersize=size, label=label, zorder=3)
 
 
 def _frame(axes: Axes, curve: Interaction, scales: Sequence[Scale]) -> None:

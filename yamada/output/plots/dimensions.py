@@ -26,23 +26,24 @@ _PLACES = (0.72, 0.86, 0.14, 0.28, 0.6, 0.4, 0.95, 0.05)
 """Where to look for a wall, as shares of the section, clear of the axes in its middle."""
 
 
-def draw_dimensions(axes: Axes, outline: Outline, bounds: Array, clear_of: Array) -> None:
-    """The overall dimensions pass under and to the left of the point `clear_of`."""
+def draw_dimensions(axes: Axes, outline: Outline, bounds: Array, clear_of: Array, marks: Array) -> None:
+    """The overall dimensions pass under and to the left of the point `clear_of`. Walls' avoid the `marks`."""
     size = np.ptp(bounds, axis=0).max()
     for axis in (0, 1):
         _overall(axes, bounds, axis, clear_of[1 - axis] - 0.115 * size)
     rings = [arcs.flatten(loop, 1e-5 * size) for loop in arcs.loops(outline)]
+    places = [_places(bounds, axis, marks) for axis in (0, 1)]
     for key, value in outline.dimensions.items():
         if key == "bottom_flange" and value == outline.dimensions.get("flange"):
             continue
         if key in _WALLS:
-            _wall(axes, rings, bounds, _WALLS[key], value, from_start=key == "bottom_flange")
+            _wall(axes, rings, places[_WALLS[key]], _WALLS[key], value, from_start=key == "bottom_flange")
         elif key.endswith("radius") and value > 0:
             _radius(axes, outline, bounds, value)
     if not outline.dimensions:
         for axis in (0, 1):
             for thickness, first in _measured_walls(rings, bounds, axis):
-                _wall(axes, rings, bounds, axis, thickness, from_start=first)
+                _wall(axes, rings, places[axis], axis, thickness, from_start=first)
 
 
 def _text(length: float) -> str:
@@ -111,13 +112,19 @@ def _measured_walls(rings: list[Array], bounds: Array, axis: int) -> list[tuple[
     return [(last, False)] if np.isclose(first, last, rtol=5e-3) else [(last, False), (first, True)]
 
 
-def _wall(
-    axes: Axes, rings: list[Array], bounds: Array, axis: int, thickness: float, *, from_start: bool
-) -> None:
+def _places(bounds: Array, axis: int, marks: Array) -> Array:
+    """Where to try a dimension along `axis`, the best first."""
     low, high = bounds[:, 1 - axis]
-    # A round wall shows its thickness only on a line through its centre.
-    for place in (*_PLACES[axis:], 0.5):
-        across = low + place * (high - low)
+    usual = low + np.array(_PLACES[axis:]) * (high - low)
+    crowded = np.abs(usual[:, None] - marks[:, 1 - axis]).min(axis=1) < 0.05 * np.ptp(bounds, axis=0).max()
+    # A round wall shows its thickness only on a line through its centre, and a tapered one at one place.
+    return np.concatenate([usual[~crowded], usual[crowded], [(low + high) / 2], np.linspace(high, low, 200)])
+
+
+def _wall(
+    axes: Axes, rings: list[Array], places: Array, axis: int, thickness: float, *, from_start: bool
+) -> None:
+    for across in places:
         spans = _spans(rings, axis, across)
         matching = spans[np.abs(np.diff(spans)[:, 0] / thickness - 1) < 5e-3]
         if len(matching):

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from yamada.analysis.members import MemberResult
 from yamada.arrays import Array
+from yamada.output.phrases import coordinate_axis, position
 from yamada.output.plots import style
 from yamada.output.plots.forces import NEGLIGIBLE
 from yamada.output.plots.style import SYMBOLS, Plot, dress, legend_below, scale_for
@@ -74,8 +75,9 @@ def _plastic_zones(axes: Axes, member: MemberResult) -> None:
         if T:
             axes.text(at, top + 0.1 * height, " $T$", fontsize=style.TEXT, va="bottom")
     axes.set_ylim(bottom - 0.32 * height, top + 0.56 * height)
-    axes.set_yticks([bottom, top], [f"{edge:.4g}".replace("-", "−") for edge in (bottom, top)])
-    dress(axes, y=f"$y$ [{member.section.units.length}]", grid=False)
+    title, base = coordinate_axis("$y$", bottom, height, member.section.units)
+    axes.set_yticks([bottom, top], [position([edge - base], 10 * height) for edge in (bottom, top)])
+    dress(axes, y=title.replace(" [", "\n[") if base else title, grid=False)
 
 
 def _load_arrow(axes: Axes, at: float, top: float, length: float, load: float) -> None:

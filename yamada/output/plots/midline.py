@@ -6,6 +6,7 @@ import numpy as np
 
 from yamada.analysis.results import STRESSES, Fibres, PathResult, StepFields
 from yamada.arrays import Array
+from yamada.output.phrases import number, position
 from yamada.output.plots import style
 from yamada.output.plots.bands import draw_bands, draw_flow
 from yamada.output.plots.forces import NEGLIGIBLE, acting, capacities, forces_through_first_yield, path_forces
@@ -35,7 +36,7 @@ def stress_figure(path: PathResult, fibres: Fibres) -> Plot:
     extent = np.ptp(fibres.points, axis=0)
     depth = 0.2 * extent.max()
     width, height = extent + 3.4 * depth
-    figure = Plot(len(steps) * (min(2.3 * height / width, 2.9) + 0.5))
+    figure = Plot(len(steps) * (min(2.3 * height / width, 2.9) + 0.65))
     fy, units = _per_fibre(path, "fy").max(), path.section.units
     for row, step in zip(figure.subfigures(len(steps), squeeze=False)[:, 0], steps, strict=True):
         sigma, tau = fibre_stresses(path.fields[step], fibres)
@@ -72,13 +73,13 @@ def fibre_figure(path: PathResult, fibres: Fibres) -> Plot:
         surfaces.append((equivalent[:, fibre].max(), "--", "Highest equivalent stress"))
     for radius, dashes, label in surfaces:
         x, y = radius * np.cos(around), radius * np.sin(around) / np.sqrt(weight[fibre])
-        axes.plot(x, y, dashes, color=style.GREY, linewidth=0.8, label=f"{label}, {radius:.4g}")
+        axes.plot(x, y, dashes, color=style.GREY, linewidth=0.8, label=f"{label}, {number(radius)}")
     x, y = np.abs(sigma[:, fibre]), np.abs(tau[:, fibre])
     axes.plot(x, y, "o-", color=style.BLUE, linewidth=1.2, markersize=2.2, label="Steps")
     axes.plot(x[-1], y[-1], "s", color=style.VERMILION, markersize=5, label="End")
     units = path.section.units
     dress(axes, rf"$|\sigma_z|$ [{units.label(STRESS)}]", rf"$|\tau|$ [{units.label(STRESS)}]")
-    at = ", ".join(f"{value:.4g}" for value in fibres.points[fibre]).replace("-", "−")
+    at = position(fibres.points[fibre], 10 * np.ptp(fibres.points, axis=0).max())
     axes.set_title(f"The fibre at ({at}) {units.length}", fontsize=style.TEXT)
     legend_below(figure)
     return figure

@@ -1,19 +1,28 @@
 """The paths and the checked loads that belong on an interaction diagram."""
 
+import math
+
 import numpy as np
 
-from yamada.analysis.results import Interaction, Results
+from yamada.analysis.results import Interaction, PathResult, Results
 from yamada.arrays import Array, Mask
-from yamada.output.plots.forces import NEGLIGIBLE, capacities, forces_through_first_yield
+from yamada.output.phrases import named
+from yamada.output.plots.forces import NEGLIGIBLE, capacities, forces_through_first_yield, path_forces
 from yamada.output.plots.style import plain
 from yamada.units import FORCES
 
 
-def _in_space(curve: Interaction, forces: Array) -> Mask:
+def lies_in(curve: Interaction, forces: Array) -> Mask:
     """[row]: whether forces [row, FORCES] have the curve's fixed values. Others would mislead."""
     fixed = np.array([curve.fixed.get(name, 0.0) for name in FORCES])
     others = [name not in curve.axes for name in FORCES]
     return (np.abs(forces - fixed) <= NEGLIGIBLE * capacities(curve.section))[:, others].all(axis=1)
+
+
+def runs_in(curve: Interaction, path: PathResult) -> bool:
+    """Whether a path has the curve's fixed forces from first yield on. Before that it may be taking them up."""
+    start = math.ceil(path.first_yield.step) if path.first_yield else len(path.N)
+    return bool(lies_in(curve, path_forces(path))[min(start, len(path.N) - 1) :].all())
 
 
 def _columns(curve: Interaction) -> list[int]:
@@ -25,9 +34,9 @@ def paths_on(curve: Interaction, results: Results) -> dict[str, Array]:
     drawn = {}
     for name, path in results.paths.items():
         forces = forces_through_first_yield(path)
-        inside = _in_space(curve, forces)
+        inside = lies_in(curve, forces)
         if (inside[1:] & inside[:-1]).any():
-            label = f"Path {plain(name)}" + (" (mid-line)" if path.model == "midline" else "")
+            label = named("Path", plain(name)) + (" (mid-line)" if path.model == "midline" else "")
             drawn[label] = np.where(inside[:, None], forces[:, _columns(curve)], np.nan)
     return drawn
 
@@ -36,4 +45,4 @@ def loads_on(curve: Interaction, results: Results) -> Array:
     """[load, axis]"""
     rows = [[getattr(load, name) for name in FORCES] for one in results.checks.values() for load in one.loads]
     forces = np.reshape(rows, (-1, len(FORCES)))
-    return forces[_in_space(curve, forces)][:, _columns(curve)]
+    return forces[lies_in(curve, forces)][:, _columns(curve)]

@@ -162,7 +162,7 @@ def _enclaves(axes: Axes, path: PathResult, progress: _Abscissa) -> None:
     counts = np.bincount(instant_of, changes).cumsum()
     x = np.interp(instants, np.arange(len(path.N)), progress.values)
     axes.plot(x, counts, color=style.BLUE, linewidth=1.3, drawstyle="steps-post")
-    axes.set_ylim(-0.2, counts.max() + 0.5)
+    axes.set_ylim(-0.2, max(counts.max(), 1) + 0.5)
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
     progress.put_on(axes, "Enclaves")
 

@@ -1,6 +1,7 @@
 """The drawing of a section, with its axes, centroid, shear centre and plastic neutral axes."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import cycle
 
 import numpy as np
@@ -13,6 +14,7 @@ from yamada.analysis.section import Section
 from yamada.arrays import Array
 from yamada.geometry import arcs
 from yamada.geometry.outline import Outline
+from yamada.output.phrases import coordinate_axis, position
 from yamada.output.plots import style
 from yamada.output.plots.dimensions import draw_dimensions
 from yamada.output.plots.style import Plot, dress, plain
@@ -50,13 +52,17 @@ def section_figure(section: Section) -> Plot:
     figure.set_layout_engine("compressed")
     axes = figure.add_subplot(aspect="equal", xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     _fill(axes, section, outline, size)
-    _axes_and_centres(axes, section, bounds + np.array([[-0.06], [0.06]]) * size)
-    draw_dimensions(axes, outline, bounds, view.min(axis=0))
-    unit = section.units.length
-    dress(axes, f"$x$ [{unit}]", f"$y$ [{unit}]", grid=False)
+    marks = _axes_and_centres(axes, section, bounds + np.array([[-0.06], [0.06]]) * size)
+    draw_dimensions(axes, outline, bounds, view.min(axis=0), marks)
+    dress(axes, grid=False)
     axes.spines[["top", "right"]].set_visible(False)
-    for axis, length in ((axes.xaxis, width), (axes.yaxis, height)):
+    for index, (axis, length) in enumerate(((axes.xaxis, width), (axes.yaxis, height))):
+        centre = section.properties.centroid[index]
+        title, base = coordinate_axis(("$x$", "$y$")[index], centre, size, section.units)
+        axis.set_label_text(title)
         axis.set_major_locator(MaxNLocator(max(int(1.8 * inches * length), 2), steps=[1, 2, 5, 10]))
+        if base:
+            axis.set_major_formatter(partial(_shifted, base=base, size=size))
     axes.legend(
         loc="center left",
         bbox_to_anchor=(1.02, 0.5),
@@ -69,6 +75,10 @@ def section_figure(section: Section) -> Plot:
     return figure
 
 
+def _shifted(value: float, _: int, *, base: float, size: float) -> str:
+    return position([value - base], size)
+
+
 def _fill(axes: Axes, section: Section, outline: Outline, size: float) -> None:
     for number, (name, fill) in enumerate(zip(section.materials, cycle(_FILLS))):
         regions = [one for one in outline.regions if section.material_number(one.material) == number]
@@ -79,9 +89,11 @@ def _fill(axes: Axes, section: Section, outline: Outline, size: float) -> None:
             axes.add_patch(PathPatch(shape, facecolor=fill, edgecolor=style.INK, linewidth=0.8, label=label))
 
 
-def _axes_and_centres(axes: Axes, section: Section, box: Array) -> None:
+def _axes_and_centres(axes: Axes, section: Section, box: Array) -> Array:
+    """Gives the points [point, xy] that the dimensions should keep clear of."""
     properties = section.properties
     centroid, plastic = np.array(properties.centroid), np.array(properties.plastic_centroid)
+    marks = [centroid, plastic]
     for angle, name in ((0.0, "$x$"), (90.0, "$y$")):
         line = _across(box, centroid, angle)
         axes.plot(*line.T, color=style.INK, linewidth=0.5, dashes=(14, 3, 2, 3), label="Centroidal axes")
@@ -90,11 +102,13 @@ def _axes_and_centres(axes: Axes, section: Section, box: Array) -> None:
         axes.plot(*line.T, color=style.VERMILION, linewidth=0.9, dashes=(3, 4), label="Plastic neutral axes")
     if abs((properties.phi + 45) % 90 - 45) > 0.5:
         for angle, name in ((properties.phi, "1"), (properties.phi + 90, "2")):
-            line = _across(box, centroid, angle)
+            # The lower end of a steep axis would be named among the dimensions.
+            line = _across(box, centroid, angle + 180 * (angle < -30))
             label = f"Principal axes, {properties.phi:.1f}°".replace("-", "−")
             axes.plot(*line.T, color=style.GREEN, linewidth=0.7, dashes=(8, 2, 1, 2), label=label)
             if abs((properties.phi + 45) % 90 - 45) > 6:
                 _name_end(axes, line, name, style.GREEN)
+                marks.append(line[1])
     # Each pair of lines has one entry in the legend.
     for second in axes.lines[2:4] + axes.lines[5:6]:
         second.set_label("")
@@ -102,6 +116,7 @@ def _axes_and_centres(axes: Axes, section: Section, box: Array) -> None:
     if properties.shear_centre is not None:
         x, y = properties.shear_centre
         axes.plot(x, y, "D", color=style.BLUE, markersize=8, fillstyle="none", label="Shear centre", zorder=5)
+    return np.array(marks)
 
 
 def _across(box: Array, point: Array, degrees: float) -> Array:

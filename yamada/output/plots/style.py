@@ -15,7 +15,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from yamada.arrays import Array
-from yamada.units import CURVATURE, DIMENSIONS, FORCE, MOMENT, Dimension, Units
+from yamada.output.phrases import equation, power_of_ten
+from yamada.units import CURVATURE, FORCE, MOMENT, Dimension, Units
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"
@@ -41,8 +42,6 @@ SYMBOLS = {
     "Vy": "$V_y$",
 }
 
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-
 
 class Plot(Figure):
     """A figure that Jupyter shows without pyplot."""
@@ -53,17 +52,21 @@ class Plot(Figure):
     def write(self, file: Path | io.BytesIO, dpi: int = DOTS_PER_INCH) -> None:
         """As a PNG. It draws once, where `savefig` draws twice."""
         self.set_dpi(dpi)
-        canvas = FigureCanvasAgg(self)
-        with warnings.catch_warnings():
-            # A name in a script that the font lacks still stands in full in the report and the tables.
-            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-            canvas.draw()
-        Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(file, "PNG", dpi=(dpi, dpi))
+        Image.fromarray(drawn(FigureCanvasAgg(self))).save(file, "PNG", dpi=(dpi, dpi))
 
     def _repr_png_(self) -> bytes:
         picture = io.BytesIO()
         self.write(picture, dpi=110)
         return picture.getvalue()
+
+
+def drawn(canvas: FigureCanvasAgg) -> Array:
+    """[row, column, rgb]"""
+    with warnings.catch_warnings():
+        # A name in a script that the font lacks still stands in full in the report and the tables.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        canvas.draw()
+    return np.array(canvas.buffer_rgba())[..., :3]
 
 
 def plain(text: object, longest: int = 40) -> str:
@@ -86,10 +89,6 @@ def outwards(bound: float, side: int) -> float:
 def rounded_up(values: Any, decimals: int) -> Any:
     """For a utilisation or a gap, which must not look smaller than it is."""
     return np.ceil(np.asarray(values, dtype=float) * 10**decimals - 1e-6) / 10**decimals + 0.0
-
-
-def power_of_ten(exponent: int) -> str:
-    return "10" + str(exponent).translate(_SUPERSCRIPTS)
 
 
 @dataclass(frozen=True)
@@ -124,10 +123,7 @@ def scale_for(values: Any, dimension: Dimension, units: Units, *, powers: bool =
 
 def stated(forces: Iterable[tuple[str, float]], units: Units) -> str:
     """Such as "N = −200 kN, T = 1 kN·m"."""
-    parts = (
-        f"{SYMBOLS[name]} = {units.text(value, DIMENSIONS[name]) if value else 0}" for name, value in forces
-    )
-    return ", ".join(parts).replace("= -", "= −")
+    return ", ".join(equation(name, value, units, SYMBOLS[name]) for name, value in forces)
 
 
 def aligned_away(direction: Array) -> dict[str, Any]:

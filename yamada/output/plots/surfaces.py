@@ -16,7 +16,8 @@ from yamada.output.plots.curves import (
     axis_scales,
     closed,
     draw_bracket,
-    draw_overlays,
+    draw_loads,
+    draw_paths,
     explain_lines,
     heading,
     shades,
@@ -56,7 +57,8 @@ def surface_figure(surface: Interaction, results: Results) -> Plot:
         flat.plot(*elastic.T, color=shades(len(levels))[level], **ELASTIC_LINE)
     explain_lines(flat)
     paths = {label: shown(points) for label, points in paths_on(surface, results).items()}
-    draw_overlays(solid, paths, shown(loads_on(surface, results)))
+    draw_paths(solid, paths)
+    draw_loads(solid, shown(loads_on(surface, results)))
     dress(flat, *labels[:2])
     flat.locator_params(nbins=7, steps=[1, 2, 5, 10])
     figure.suptitle(heading([surface]), fontsize=style.TEXT)

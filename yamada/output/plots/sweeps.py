@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from yamada.analysis.results import Results
 from yamada.arrays import Array
+from yamada.output.phrases import named
 from yamada.output.plots import style
 from yamada.output.plots.forces import NEGLIGIBLE, capacities
 from yamada.output.plots.style import SYMBOLS, Plot, dress, legend_below, plain, scale_for
@@ -57,7 +58,7 @@ def sweep_figure(results: Results) -> Plot:
         _draw(axes, x, scale(values), lines)
         dress(axes, plain(along), scale.label(_WORTH_PLOTTING[outcome.kind][outcome.quantity]))
         if outcome.name is not None:
-            axes.set_title(f"{_PLACES[outcome.kind]} {plain(outcome.name, 28)}", fontsize=style.TEXT)
+            axes.set_title(named(_PLACES[outcome.kind], plain(outcome.name, 28)), fontsize=style.TEXT)
         if outcome.quantity == "utilisation":
             _mark_limit(axes, x, values, sweep)
         _name_ticks(axes, ticks, 24 if len(panels) == 3 else 42)

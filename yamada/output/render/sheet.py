@@ -1,7 +1,6 @@
 """What stands around the drawings, in pictures and in the window: titles, the legend, axes and charts."""
 
 import textwrap
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +14,8 @@ from matplotlib.patches import FancyBboxPatch, Patch
 from matplotlib.ticker import MaxNLocator
 
 from yamada.arrays import Array
-from yamada.output.plots.style import power_of_ten
+from yamada.output.phrases import number
+from yamada.output.plots.style import drawn
 from yamada.output.scene.charts import Chart, keys_of
 from yamada.output.scene.colours import Key, Legend
 from yamada.output.scene.drawing import FAINT, INK, Camera
@@ -127,10 +127,7 @@ class Sheet:
 
     def pixels(self) -> Array:
         """[row, column, rgb]"""
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-            self._canvas.draw()
-        return np.array(self._canvas.buffer_rgba())[..., :3]
+        return drawn(self._canvas)
 
     def text(self, x: float, y: float, text: str, size: float = 13, **options: Any) -> None:
         options.setdefault("va", "center")
@@ -210,7 +207,7 @@ class Sheet:
                 Normalize(legend.low, legend.high), ListedColormap(legend.palette[1] / 255)
             )
             self.figure.colorbar(
-                colours, self._axes(bar), ticks=legend.ticks, format=lambda value, _: _number(value)
+                colours, self._axes(bar), ticks=legend.ticks, format=lambda value, _: number(value)
             )
             top += bar.height + 16
         if legend.keys:
@@ -239,11 +236,6 @@ def shortened(text: str, room: int) -> str:
     """On one line, in so many letters."""
     text = "".join(letter if letter.isprintable() else " " for letter in text).strip()
     return text if len(text) <= room else text[: room - 1] + "…"
-
-
-def _number(value: float) -> str:
-    digits, _, exponent = f"{value:.4g}".partition("e")
-    return digits.replace("-", "−") + (f"×{power_of_ten(int(exponent))}" if exponent else "")
 
 
 def _legend(holder: Any, keys: list[Key], **options: Any) -> None:

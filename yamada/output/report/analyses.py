@@ -7,12 +7,13 @@ import numpy as np
 
 from yamada.analysis.members import MemberResult
 from yamada.analysis.results import CheckResult, Interaction, PathResult, Results
+from yamada.output.phrases import UNDEFINED, equation, number, position
 from yamada.output.plots.checks import load_names
 from yamada.output.plots.curves import gap_text
 from yamada.output.plots.forces import NEGLIGIBLE, acting
 from yamada.output.plots.style import outwards, rounded_up
 from yamada.output.plots.sweeps import chosen_outcomes
-from yamada.output.report.grids import UNDEFINED, Column, Grid, aligned, factors, number, position, quantities
+from yamada.output.report.grids import Column, Grid, aligned, factors, quantities
 from yamada.output.sweeps import common_units, lightest_that_passes, swept_keys, value_text
 from yamada.units import DIMENSIONS, FORCE, FORCES, LENGTH, MOMENT, NUMBER, STRAINS, STRESS
 
@@ -27,22 +28,36 @@ _MODELS = {"solid": "The solid model", "beam": "The beam model", "midline": "The
 
 def of_path(path: PathResult) -> Blocks:
     size, steps = np.ptp(path.mesh.nodes, axis=0).max(), len(path.N) - 1
-    text = f"{_MODELS[path.model]}, in {steps:,} step{'s' * (steps != 1)}."
+    units, model = path.section.units, _MODELS[path.model]
+    if not steps:
+        return [f"{model}. The path is not complete: it broke off in its first step."]
+    text = f"{model}, in {steps:,} step{'s' * (steps != 1)}."
     if not path.complete:
-        text += " The path is not complete: it broke off after these."
+        text += f" The path is not complete: it broke off in step {steps + 1:,}."
     if first := path.first_yield:
-        text += f" It first yields at ({position((first.x, first.y), size)}) {path.section.units.length}."
-    else:
+        text += f" It first yields at ({position((first.x, first.y), size)}) {units.length}."
+    elif path.complete:
         text += " It stays elastic."
     forces = ", ".join(
-        f"{name} = {path.section.units.text(value, DIMENSIONS[name])}".replace("= -", "= −").replace(
-            " ", "\N{NO-BREAK SPACE}"
-        )
+        equation(name, value, units).replace(" ", "\N{NO-BREAK SPACE}")
         for name, value in ((name, getattr(path, name)[-1]) for name in acting(path))
         if abs(value) > NEGLIGIBLE * np.abs(getattr(path, name)).max()
     )
-    text += f" It ends {f'at {forces}' if forces else 'unloaded'}, {100 * path.plastic_fraction[-1]:.1f} % yielded."
+    text += " It ends" if path.complete else " Its last converged step is"
+    text += f" {f'at {forces}' if forces else 'unloaded'}, {100 * path.plastic_fraction[-1]:.1f} % yielded."
     return [text, _states(path), *([_enclaves(path, size)] if path.enclave_history else [])]
+
+
+def _telling_strains(path: PathResult, forces: Sequence[str]) -> list[str]:
+    """Those of the forces, and any other that is large, such as the sideways curvature of an angle."""
+    width, height = np.ptp(path.mesh.nodes, axis=0)
+    arms = (1, height / 2, width / 2, min(width, height) / 2)
+    sizes = [arm * np.abs(getattr(path, name)).max() for name, arm in zip(STRAINS, arms, strict=True)]
+    return [
+        strain
+        for strain, force, size in zip(STRAINS, FORCES, sizes, strict=False)
+        if force in forces or size > 0.05 * max(sizes)
+    ]
 
 
 def _states(path: PathResult) -> Grid:
@@ -59,7 +74,7 @@ def _states(path: PathResult) -> Grid:
         return [getattr(first, name, 0.0)] * bool(first) + list(getattr(path, name)[ends])
 
     forces = acting(path)
-    strains = [strain for strain, force in zip(STRAINS, FORCES, strict=False) if force in forces]
+    strains = _telling_strains(path, forces)
     columns = [
         Column("State", labels, kind="label"),
         Column("Step", ([f"{first.step:.2f}"] if first else []) + [str(step) for step in ends]),
@@ -144,7 +159,7 @@ def of_check(check: CheckResult, file: str) -> Blocks:
     ]
     marked = rows.index(governing) if governing in rows else None
     return [
-        f"{load_names(check, [governing])[0]} governs, with a utilisation of {utilisation[governing]:.3f}. "
+        f"“{load_names(check, [governing])[0]}” governs, with a utilisation of {utilisation[governing]:.3f}. "
         + _verdict(check),
         Grid(columns, note, marked),
     ]

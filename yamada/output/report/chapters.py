@@ -12,9 +12,10 @@ from yamada.analysis.results import Results
 from yamada.analysis.section import Section
 from yamada.materials.material import Material
 from yamada.output.names import file_stems
+from yamada.output.phrases import named, number, position
 from yamada.output.plots.style import scale_for
 from yamada.output.report import analyses
-from yamada.output.report.grids import Column, Grid, number, position
+from yamada.output.report.grids import Column, Grid
 from yamada.units import FORCE, MOMENT, STRESS
 
 _LONGEST_INPUT = 1500
@@ -44,7 +45,7 @@ def chapters(results: Results, illustrations: Illustrations) -> Iterator[Chapter
     def chapter(title: str, blocks: Sequence[str | Grid], kind: str, name: str = "") -> Chapter:
         """An analysis opens with its finding."""
         shown = [*blocks, *illustrations.get((kind, name), ())]
-        return Chapter(f"{title} “{name}”" if name else title, shown, str(blocks[0]) if blocks else "")
+        return Chapter(named(title, name, "{} “{}”"), shown, str(blocks[0]) if blocks else "")
 
     section = results.section
     drawing = illustrations.get(("section", ""), [])
@@ -81,7 +82,7 @@ def _description(section: Section) -> str:
             if value
             and not (key.startswith("bottom_") and value == dimensions.get(key.removeprefix("bottom_")))
         )
-        name = section.outline.name or (section.outline.shape or "shape").capitalize()
+        name = section.outline.name or _shape_name(section.outline.shape or "shape")
         sentences.append(f"{name}: {sizes}.")
     elements, nodes = len(section.mesh.triangles), len(section.mesh.nodes)
     sentences.append(f"The mesh has {elements:,} six-node triangles and {nodes:,} nodes.")
@@ -90,6 +91,11 @@ def _description(section: Section) -> str:
         correction = section.units.text(round(section.residual_stress.correction, 9), STRESS)
         sentences.append(f"Residual stresses follow {pattern}; balancing changed them by up to {correction}.")
     return " ".join(sentences)
+
+
+def _shape_name(shape: str) -> str:
+    """Such as "Lipped Z"."""
+    return " ".join(word.upper() if len(word) == 1 else word for word in shape.capitalize().split("_"))
 
 
 def _materials(section: Section) -> Grid:
@@ -169,7 +175,14 @@ def _properties(section: Section) -> Grid:
             value, unit = value * scale.factor, scale.unit
         values.append(position(value, size) if isinstance(value, tuple) else number(value, 5))
         units.append("°" if name == "phi" else unit)
-    several = len(section.materials) > 1
+    notes = []
+    if len(section.materials) > 1:
+        notes.append("I, J, As and W are for the first material's moduli and strength.")
+    if section.properties.Ixy**2 > 1e-6 * section.properties.Ixx * section.properties.Iyy:
+        notes.append(
+            "x and y are not principal axes. Mpx, Mpy and the moduli about x and y are for a bar that is held "
+            "from bending sideways; one that is free carries less, as a check shows."
+        )
     return Grid(
         [
             Column("Name", list(PROPERTY_DIMENSIONS), kind="label"),
@@ -177,5 +190,5 @@ def _properties(section: Section) -> Grid:
             Column("", units, kind="label"),
             Column("Meaning", list(PROPERTY_MEANINGS.values()), kind="text"),
         ],
-        "I, J, As and W are for the first material's moduli and strength." if several else "",
+        " ".join(notes),
     )

@@ -1,4 +1,4 @@
-"""Tables of text for the report, and numbers as an engineer would write them."""
+"""Tables of text for the report."""
 
 import math
 from collections.abc import Sequence
@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from yamada.output.plots.style import power_of_ten, scale_for
+from yamada.output.phrases import UNDEFINED, number
+from yamada.output.plots.style import scale_for
 from yamada.units import Dimension, Units
-
-UNDEFINED = "–"
 
 
 @dataclass(frozen=True)
@@ -31,27 +30,6 @@ class Grid:
     @property
     def rows(self) -> list[tuple[str, ...]]:
         return list(zip(*(column.cells for column in self.columns), strict=True))
-
-
-def number(value: float | None, digits: int = 4) -> str:
-    """So many significant digits, with a power of ten that is a multiple of three where one is needed."""
-    if value is None or not math.isfinite(value):
-        return UNDEFINED
-    # Zeros that only fill a whole number would pass for digits.
-    value = float(round(value)) if 10**digits <= abs(value) < 1e6 else float(f"{value:.{digits}g}") + 0.0
-    if value == 0 or 1e-3 <= abs(value) < 1e6:
-        return np.format_float_positional(value, trim="-").replace("-", "−")
-    exponent = 3 * math.floor(math.log10(abs(value)) / 3)
-    return f"{number(value / 10.0**exponent, digits)}×{power_of_ten(exponent)}"
-
-
-def position(point: Any, size: float) -> str:
-    """Coordinates to a ten-thousandth of the section's size, however far from the origin they are."""
-    decimals = 4 - math.floor(math.log10(size))
-    return ", ".join(
-        number(round(float(value), decimals), 15) if abs(value) < 1e6 else f"{value:.{max(decimals, 0)}f}"
-        for value in point
-    )
 
 
 def aligned(values: Any, decimals: int) -> list[str]:

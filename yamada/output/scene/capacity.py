@@ -8,8 +8,10 @@ from scipy.spatial import ConvexHull, QhullError
 
 from yamada.analysis.results import Interaction, Results
 from yamada.arrays import Array
+from yamada.output.phrases import equation, named
+from yamada.output.plots.overlays import lies_in, runs_in
 from yamada.output.plots.style import rounded_up
-from yamada.output.scene.charts import Axis, Curve, axis, bounds_of, chart_of, course_of, ends_in, lies_in
+from yamada.output.scene.charts import Axis, Curve, axis, bounds_of, chart_of, course_of
 from yamada.output.scene.colours import BLUE, GREEN, PURPLE, RED, SKY, YIELDING, Key, Legend, round_values
 from yamada.output.scene.drawing import (
     FAINT,
@@ -25,7 +27,7 @@ from yamada.output.scene.drawing import (
 )
 from yamada.output.scene.subject import BETWEEN, Subject
 from yamada.output.scene.surface import along, front
-from yamada.units import DIMENSIONS, FORCES
+from yamada.units import FORCES
 
 _MOST_NAMED_PATHS, _MOST_LOADS = 6, 20_000
 _EYE = (0.8, -1.5, 0.72)
@@ -34,9 +36,7 @@ _EYE = (0.8, -1.5, 0.72)
 def interaction_subject(name: str, results: Results) -> Subject:
     interaction = results.interactions[name]
     units = interaction.section.units
-    fixed = [
-        f"{key} = {units.text(value, DIMENSIONS[key])}" for key, value in interaction.fixed.items() if value
-    ]
+    fixed = [equation(force, value, units) for force, value in interaction.fixed.items() if value]
     parts = [*fixed, f"The bounds are within {rounded_up(100 * interaction.gap, 2):g} % of each other"]
     if (count := sum(len(check.loads) for check in results.checks.values())) > _MOST_LOADS:
         parts.append(f"the {_MOST_LOADS:,} most utilised of {count:,} loads")
@@ -61,12 +61,12 @@ def _paths(interaction: Interaction, results: Results) -> list[Curve]:
     for (name, path), colour in zip(
         results.paths.items(), cycle((INK, GREEN, PURPLE, YIELDING, "#7a5c00", "#5d3a9b"))
     ):
-        named = len(results.paths) <= _MOST_NAMED_PATHS
-        text = f"path {name}".strip() if named else "paths"
-        within = ends_in(interaction, path)
+        few = len(results.paths) <= _MOST_NAMED_PATHS
+        text = named("path", name) if few else "paths"
+        within = runs_in(interaction, path)
         key = Key(
             text if within else f"{text} (projected)",
-            colour if named else INK,
+            colour if few else INK,
             "line" if within else "dashes",
         )
         curves.append(Curve(course_of(path, interaction.axes)[2], key))
@@ -80,8 +80,8 @@ def _loads(interaction: Interaction, results: Results) -> list[Curve]:
     loads = [load for check in results.checks.values() for load in check.loads]
     utilisation = np.concatenate([check.utilisation for check in results.checks.values()])
     drawn = np.argsort(-utilisation, kind="stable")[:_MOST_LOADS]
-    forces = {name: np.array([getattr(loads[row], name) for row in drawn]) for name in FORCES}
-    points = np.stack([forces[name] for name in interaction.axes], axis=1)
+    forces = np.array([[getattr(loads[row], name) for name in FORCES] for row in drawn])
+    points = forces[:, [FORCES.index(name) for name in interaction.axes]]
     within, over = lies_in(interaction, forces), utilisation[drawn] > 1
     groups = (
         (~within & ~over, Key("utilisation ≤ 1 (projected)", FAINT, "dot")),

@@ -1,13 +1,14 @@
 """The curves that stand beside a drawing."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from yamada.analysis.results import Interaction, PathResult, Results
-from yamada.arrays import Array, Mask
+from yamada.arrays import Array
+from yamada.output.plots.forces import acting
+from yamada.output.plots.overlays import runs_in
 from yamada.output.plots.style import scale_for
 from yamada.output.scene.colours import BLUE, RED, SKY, Key
 from yamada.output.scene.drawing import FAINT, INK
@@ -58,43 +59,21 @@ def axis(name: str, values: Array, units: Units, dimension: Dimension | None = N
     return Axis(f"{symbol} [{scale.unit}]" if scale.unit else symbol, scale.factor)
 
 
-def forces_of(path: PathResult) -> dict[str, Array]:
-    """Each force's series. One that is only the solver's round-off is zero."""
-    corners = path.mesh.nodes[path.mesh.triangles[:, :3]]
-    (ax, ay), (bx, by) = (corners[:, 1] - corners[:, 0]).T, (corners[:, 2] - corners[:, 0]).T
-    squash = np.sum(ax * by - ay * bx) / 2 * min(one.fy for one in path.section.materials.values())
-    size = np.ptp(path.mesh.nodes, axis=0).max()
-    forces = {}
-    for name in FORCES:
-        series = getattr(path, name)
-        noise = 1e-6 * squash * size ** DIMENSIONS[name][1]
-        forces[name] = np.zeros(len(path.N)) if series is None or np.abs(series).max() < noise else series
-    return forces
-
-
-def moving_forces(path: PathResult) -> list[str]:
-    return [name for name, series in forces_of(path).items() if series.any()]
+def _series(path: PathResult) -> dict[str, Array]:
+    """Each force and each strain. A force that is only the mesh's noise is zero."""
+    moving = acting(path)
+    forces = {name: getattr(path, name) if name in moving else np.zeros(len(path.N)) for name in FORCES}
+    return forces | {name: getattr(path, name) for name in STRAINS}
 
 
 def course_of(path: PathResult, names: tuple[str, ...]) -> tuple[Array, Array, Array]:
     """[point, name] of forces or strains: at the steps, at first yield if any, and the line through both."""
-    series = forces_of(path) | {name: getattr(path, name) for name in STRAINS}
+    series = _series(path)
     steps = np.stack([series[name] for name in names], axis=1)
     if path.first_yield is None:
         return steps, steps[:0], steps
     first = np.array([[getattr(path.first_yield, name) or 0.0 for name in names]]) * steps.any(axis=0)
     return steps, first, np.insert(steps, min(math.ceil(path.first_yield.step), len(steps)), first, axis=0)
-
-
-def lies_in(interaction: Interaction, forces: Mapping[str, Array]) -> Mask:
-    """[point]: whether the forces that are not the interaction's axes are at its fixed values."""
-    others = [name for name in FORCES if name not in interaction.axes]
-    fixed = [[interaction.fixed.get(name, 0.0)] for name in others]
-    return np.asarray(np.isclose([forces[name] for name in others], fixed, rtol=1e-3, atol=0).all(axis=0))
-
-
-def ends_in(interaction: Interaction, path: PathResult) -> bool:
-    return bool(lies_in(interaction, forces_of(path))[-1])
 
 
 def bounds_of(interaction: Interaction) -> list[Curve]:
@@ -130,8 +109,7 @@ def keys_of(charts: tuple[Chart, ...]) -> list[Key]:
 
 def path_charts(path: PathResult, results: Results) -> tuple[Chart, ...]:
     """Force against force, then each force against its strain, then the yielded share."""
-    moving = moving_forces(path)
-    series = forces_of(path) | {name: getattr(path, name) for name in STRAINS}
+    moving, series = acting(path), _series(path)
 
     def traced(names: tuple[str, ...], behind: list[Curve]) -> Chart:
         track, first, line = course_of(path, names)
@@ -141,7 +119,7 @@ def path_charts(path: PathResult, results: Results) -> tuple[Chart, ...]:
         )
 
     charts = []
-    curves = (one for one in results.interactions.values() if len(one.axes) == 2 and ends_in(one, path))
+    curves = (one for one in results.interactions.values() if len(one.axes) == 2 and runs_in(one, path))
     if curve := next(curves, None):
         charts.append(traced(curve.axes, bounds_of(curve)))
     elif len(moving) > 1:

@@ -8,13 +8,16 @@ import numpy as np
 
 from yamada.analysis.results import PathResult, Results, StepFields
 from yamada.arrays import Array
-from yamada.output.scene.charts import moving_forces, path_charts
+from yamada.output.nodal import mises
+from yamada.output.phrases import equation
+from yamada.output.plots.forces import acting
+from yamada.output.scene.charts import path_charts
 from yamada.output.scene.colours import ELASTIC, FIELDS, UNLOADED, YIELDING, Key, Legend, scale
 from yamada.output.scene.drawing import INK
 from yamada.output.scene.sections import SectionSubject, State
 from yamada.output.scene.subject import BETWEEN
 from yamada.output.scene.surface import surface_of
-from yamada.units import DIMENSIONS, STRAINS
+from yamada.units import STRAINS
 
 _SECONDARY = {"sigma_x": 0, "sigma_y": 1, "tau_xy": 3}
 _MODELS: dict[str, tuple[str, tuple[str, ...]]] = {
@@ -44,6 +47,7 @@ class PathSubject(SectionSubject):
             self.material_names = tuple(path.section.materials)
         self._fy = np.array([material.fy for material in body.materials])[surface.materials]
         self._k = np.array([material.k for material in body.materials])[surface.materials]
+        self._captioned = {name: _ROUND_OFF * np.abs(getattr(path, name)).max() for name in acting(path)[:4]}
         self._stored = lru_cache(maxsize=3)(path.fields.__getitem__)
         self._state = lru_cache(maxsize=8)(self._recovered)
         self._legend_of = lru_cache(maxsize=None)(self._new_legend)
@@ -60,11 +64,9 @@ class PathSubject(SectionSubject):
     def caption(self, step: int) -> str:
         path = self.path
         parts = [f"Step {step} of {self.steps - 1}" + ("" if path.complete else " (the path did not finish)")]
-        for name in moving_forces(path)[:3]:
-            series = getattr(path, name)
-            zero = abs(series[step]) <= _ROUND_OFF * np.abs(series).max()
-            value = "0" if zero else self.units.text(series[step], DIMENSIONS[name])
-            parts.append(f"{name} = {value}".replace("= -", "= −"))
+        for name, noise in self._captioned.items():
+            value = getattr(path, name)[step]
+            parts.append(equation(name, value if abs(value) > noise else 0, self.units))
         return BETWEEN.join([*parts, yielded_text(path, step)])
 
     def _new_legend(self, field: str) -> Legend:
@@ -134,14 +136,11 @@ class PathSubject(SectionSubject):
     def _stresses(self, stress: Array) -> dict[str, Array]:
         """Extending stresses to the vertices overshoots at a front, so each is held to what can be there."""
         recovery = self._recovery
-        x, y, z, xy, zx, yz = np.moveaxis(stress, -1, 0)
-        shear = np.sqrt(zx**2 + yz**2)
-        mises = np.sqrt(((x - y) ** 2 + (y - z) ** 2 + (z - x) ** 2) / 2 + 3 * (xy**2 + shear**2))
         values = {}
         for name, at_points, strength in (
-            ("sigma_z", z, self._fy),
-            ("shear", shear, self._k),
-            ("mises", mises, self._fy),
+            ("sigma_z", stress[..., 2], self._fy),
+            ("shear", np.hypot(stress[..., 4], stress[..., 5]), self._k),
+            ("mises", mises(stress), self._fy),
         ):
             limit = np.maximum(strength, recovery.largest_nearby(np.abs(at_points)))
             values[name] = np.clip(

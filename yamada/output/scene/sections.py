@@ -9,13 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from yamada.arrays import Array, Indices
+from yamada.output.phrases import coordinate_axis
 from yamada.output.scene.bar import Bar, face_lines
 from yamada.output.scene.charts import Chart
 from yamada.output.scene.colours import FIELDS
 from yamada.output.scene.drawing import Drawing, Framing, Shape, in_space, label, strokes
 from yamada.output.scene.subject import Choice, Subject
 from yamada.output.scene.surface import Surface
-from yamada.units import LENGTH, Units
+from yamada.units import Units
 
 MOST_EXAGGERATION = 3.0
 _EYE = (0.8, 0.52, 1.0)
@@ -110,16 +111,11 @@ class SectionSubject(Subject, ABC):
 
     @cached_property
     def flat_axes(self) -> tuple[tuple[str, float], ...]:
-        """For x and y: the title, and what the axis reads at the centroid.
-
-        Far from the origin, a round part of the coordinate moves into the title to keep the ticks short.
-        """
+        """For x and y: the title, and what the axis reads at the centroid."""
         axes = []
         for name, centre in zip("xy", self.centroid.tolist(), strict=True):
-            far = abs(centre) > 100 * self.bar.size
-            base = round(centre, -math.ceil(math.log10(self.bar.size))) if far else 0.0
-            shift = f" {'−' if base > 0 else '+'} {abs(base):.15g}" if far else ""
-            axes.append((f"{name}{shift} [{self.units.label(LENGTH)}]", centre - base))
+            title, base = coordinate_axis(name, centre, self.bar.size, self.units)
+            axes.append((title, centre - base))
         return tuple(axes)
 
     def solid(self, choice: Choice) -> Drawing:

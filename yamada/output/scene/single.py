@@ -6,6 +6,7 @@ from yamada.analysis.results import Results
 from yamada.analysis.section import Section
 from yamada.arrays import Array
 from yamada.fem.basis import AT_NODES
+from yamada.output.phrases import named
 from yamada.output.plots.style import outwards
 from yamada.output.scene.colours import FIELDS, RED, Key, Legend, scale
 from yamada.output.scene.drawing import FAINT, INK, Drawing, coincident, dots, in_space, strokes
@@ -103,7 +104,7 @@ class CollapseSubject(_Single):
             self.keys = (Key("neutral axis", INK, "line"),)
         row = check.governing
         self._caption = (
-            f"Fully plastic under load {check.loads[row].name[:40] or row + 1}{BETWEEN}"
+            f"Fully plastic under {named('load', check.loads[row].name[:40] or str(row + 1))}{BETWEEN}"
             f"factor {bracket(check.lower[row], check.upper[row])}{BETWEEN}"
             f"utilisation {outwards(check.utilisation[row], 1):g}"
         )

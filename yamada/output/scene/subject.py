@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from yamada.output.phrases import named
 from yamada.output.plots.style import outwards
 from yamada.output.scene.charts import Chart
 from yamada.output.scene.colours import Legend
@@ -44,7 +45,7 @@ class Subject:
 
     @property
     def heading(self) -> str:
-        return f"{self.kind}: {self.name}" if self.name else self.kind
+        return named(self.kind, self.name, "{}: {}")
 
     @property
     def framing(self) -> Framing | None:

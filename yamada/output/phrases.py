@@ -1,0 +1,55 @@
+"""Numbers, places and names as people read them, alike in the plots, the viewer and the report."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from yamada.units import DIMENSIONS, Units
+
+UNDEFINED = "–"
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def power_of_ten(exponent: int) -> str:
+    return "10" + str(exponent).translate(_SUPERSCRIPTS)
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """So many significant digits, with a power of ten that is a multiple of three where one is needed."""
+    if value is None or not math.isfinite(value):
+        return UNDEFINED
+    # Zeros that only fill a whole number would pass for digits.
+    value = float(round(value)) if 10**digits <= abs(value) < 1e6 else float(f"{value:.{digits}g}") + 0.0
+    if value == 0 or 1e-3 <= abs(value) < 1e6:
+        return np.format_float_positional(value, trim="-").replace("-", "−")
+    exponent = 3 * math.floor(math.log10(abs(value)) / 3)
+    return f"{number(value / 10.0**exponent, digits)}×{power_of_ten(exponent)}"
+
+
+def position(point: Any, size: float) -> str:
+    """Coordinates to a ten-thousandth of the section's size, however far from the origin they are."""
+    decimals = 4 - math.floor(math.log10(size))
+    rounded = (round(float(value), decimals) + 0.0 for value in point)
+    return ", ".join(np.format_float_positional(value, trim="-") for value in rounded).replace("-", "−")
+
+
+def coordinate_axis(symbol: str, centre: float, size: float, units: Units) -> tuple[str, float]:
+    """An axis's title, and the round part of a far coordinate that moves into it to keep the ticks short."""
+    base = round(centre, -math.ceil(math.log10(size))) if abs(centre) > 100 * size else 0.0
+    shift = f" {'−' if base > 0 else '+'} {abs(base):.15g}" if base else ""
+    return f"{symbol}{shift} [{units.length}]", base
+
+
+def equation(force: str, value: float, units: Units, symbol: str = "") -> str:
+    """Such as "N = −200 kN"."""
+    text = units.text(value, DIMENSIONS[force]) if value else "0"
+    return f"{symbol or force} = {text.replace('-', '−')}"
+
+
+def named(kind: str, name: str, form: str = "{} {}") -> str:
+    """Such as "Path twist". A default name, such as "path 1", already says its kind."""
+    word, _, rest = name.partition(" ")
+    if rest.isdigit() and word == kind.lower().rpartition(" ")[2]:
+        return f"{kind} {rest}"
+    return form.format(kind, name) if name else kind
