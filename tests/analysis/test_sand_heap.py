@@ -37,6 +37,12 @@ def test_closed_forms_hold_on_any_mesh(outline, expected, elements):
     assert modulus(outline, elements) == approx(expected, rel=5e-5)
 
 
+@pytest.mark.parametrize("thickness", [6, 0.6])
+def test_a_very_thin_tube(thickness):
+    expected = 2 * pi * (15000**3 - (15000 - thickness) ** 3) / 3
+    assert modulus(ym.shapes.tube(diameter=30000, thickness=thickness), 1000) == approx(expected, rel=5e-5)
+
+
 def test_a_rod_inside_a_tube_has_a_heap_of_its_own():
     parts = [ym.Part(ym.shapes.tube(diameter=20, thickness=2)), ym.Part(ym.shapes.circle(diameter=10))]
     assert modulus(ym.built_up(parts)) == approx(2 * pi * (10**3 - 8**3 + 5**3) / 3, rel=5e-5)

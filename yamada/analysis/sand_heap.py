@@ -95,7 +95,8 @@ def heap_volumes(mesh: Mesh) -> Array:
     is_hole = np.bincount(arcs.loops, enclosed) < 0
     if is_hole.any():
         # A hair lower, so that rounding cannot lift a hole above the slope that leads up to it.
-        arcs = replace(arcs, heights=_loop_heights(arcs, is_hole)[arcs.loops] * (1 - 1e-7))
+        heights = np.maximum(_loop_heights(arcs, is_hole) * (1 - 1e-7) - 10 * TINY, 0)
+        arcs = replace(arcs, heights=heights[arcs.loops])
     volumes = _integrate(lambda arc, share: _volume_rates(arcs, arc, share), arcs.lengths)
     return np.bincount(arcs.pieces, volumes - arcs.heights * enclosed) * size**3
 
