@@ -64,7 +64,7 @@ def test_a_twisted_rod_yields_in_a_ring():
     assert bar.plastic_fraction[bar.stations < 500] == approx(1)
     assert (bar.yielded_top[-1], bar.yielded_bottom[-1]) == approx([10 * (1 - core)] * 2, abs=0.15)
     assert bar.plastic_fraction[-1] == approx(1 - core**2, abs=0.03)
-    assert bar.core_shear is None
+    assert bar.core_shear[-1] == 0
 
 
 def test_hardening_is_left_out_and_a_trace_of_torque_changes_little():
@@ -72,6 +72,19 @@ def test_hardening_is_left_out_and_a_trace_of_torque_changes_little():
     bar = straight(simple(0, "end"), CENTRAL | {"T": 0.01}, section=section)
     assert bar.plastic_zones[0] == approx([SPAN / 3, 2 * SPAN / 3], rel=0.01)
     assert bar.yielded_top == approx((40 - core_depth(bar.stations)) / 2, abs=0.6)
+    core = core_depth(bar.stations)
+    assert bar.core_shear[core > 10] == approx(1.5 * bar.lower / 2 / (20 * core[core > 10]), rel=0.03)
+
+
+@pytest.mark.filterwarnings("ignore::yamada.YamadaWarning")
+def test_shear_in_the_core_of_an_unsymmetric_section():
+    """A parallelogram that bends freely has, level by level, the stresses of its rectangle."""
+    skewed = ym.Section(ym.shapes.polygon(points=[[0, 0], [20, 0], [30, 40], [10, 40]]), STEEL, elements=800)
+    bar = straight(simple(0, "end"), CENTRAL, section=skewed)
+    elastic, begun = bar.plastic_fraction == 0, (bar.plastic_fraction > 0.2) & (bar.plastic_fraction < 1)
+    assert bar.core_shear[elastic] == approx(1.5 * bar.lower / 2 / 800, rel=2e-3)
+    assert bar.core_shear[begun].min() > 1.05 * bar.core_shear[0]
+    assert np.isnan(bar.core_shear[bar.stations == SPAN / 2]).all()
 
 
 def test_residual_stress_lengthens_the_zone_and_leaves_the_collapse_load():

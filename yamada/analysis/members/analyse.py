@@ -145,7 +145,10 @@ def _plastic_response(
     )
     cautions.warn_of_shear(section, distance, shear, at_hinge)
     if collapse.may_twist or section.residual is not None or not bends_plainly(section):
-        spread = zones.spread_by_paths(section, collapse.inner, moments, at_hinge)
+        with_shear = collapse.state.axis.straight and not section.mesh.pieces.any()
+        spread = zones.spread_by_paths(
+            section, collapse.inner, moments, shear if with_shear else None, at_hinge
+        )
     else:
         spread = zones.spread_in_bending(section, moments, shear, at_hinge)
     return {

@@ -1,4 +1,4 @@
-"""The elastic core of a section in plain bending, exactly, from horizontal slices."""
+"""The elastic core of a section and its shear stress. In plain bending, horizontal slices give them exactly."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,9 +10,14 @@ from yamada.analysis.properties import bending_about
 from yamada.analysis.section import Section
 from yamada.analysis.slices import Slices, slice_along
 from yamada.arrays import Array
+from yamada.fem.basis import AT_NODES, INTERIOR_3, Rule
+from yamada.fem.body import Body
+from yamada.meshing.mesh import QUARTERS
 
 TABLE_ROWS = 400
 SHEAR_LEVELS = 400
+
+_SAMPLES = Rule((INTERIOR_3.points @ AT_NODES.points[QUARTERS]).reshape(-1, 3), np.full(12, 1 / 12))
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,3 +107,25 @@ def bent_cores(section: Section, moments: Array) -> Cores:
 
     known = np.maximum.accumulate(left(moment - table.neutral * force))
     return Cores(slices, E, fy, *(np.interp(left(moments), known, row) for row in (table.neutral, radii)))
+
+
+def core_shear_areas(body: Body, reaches: list[Array]) -> Array:
+    """[state]: Vy over the largest of Jourawski's stresses, for a core of any shape.
+
+    The core is where `reaches` [element, node] is below 1. It bends freely, so N and My do not change.
+    """
+    rule, slices = body.quadrature(_SAMPLES), slice_along(body, X_AXIS)
+    x, y = rule.points.reshape(-1, 2).T
+    stiffness, areas = (rule.weights * body.per_element("E")[:, None]).ravel(), np.zeros(len(reaches))
+    order = np.argsort(y)
+    for state, reach in enumerate(reaches):
+        core = order[(reach @ rule.values.T).ravel()[order] < 1]
+        if len(core) < len(_SAMPLES.weights):
+            continue
+        arms = np.column_stack([x[core], y[core]])
+        arms -= np.average(arms, axis=0, weights=stiffness[core])
+        weighted = arms * stiffness[core, None]
+        flow = np.cumsum(weighted @ np.linalg.pinv(arms.T @ weighted)[1])
+        levels = np.linspace(y[core[0]], y[core[-1]], SHEAR_LEVELS + 2)[1:-1]
+        areas[state] = 1 / (abs(np.interp(levels, y[core], flow)) / slices.widths(levels)).max()
+    return areas

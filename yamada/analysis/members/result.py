@@ -63,5 +63,5 @@ class MemberResult:
     core_shear: Array | None = field(repr=False)
     """The largest shear stress from Vy in the elastic core at collapse; nan where no core is left.
 
-    None unless the bar is straight and in plain bending.
+    None unless the bar is straight and its section is in one piece.
     """

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yamada.analysis.members.core import bent_cores
+from yamada.analysis.members.core import bent_cores, core_shear_areas
 from yamada.analysis.members.hinges import AT_CAPACITY
 from yamada.analysis.members.strength import Polygon
 from yamada.analysis.paths import trace
@@ -62,11 +62,16 @@ def spread_in_bending(section: Section, moments: Array, shear: Array, at_hinge: 
     return Spread(depths[0], depths[1], np.where(at_hinge, 1, cores.plastic_fraction().round(9)), stress)
 
 
-def spread_by_paths(section: Section, inner: Polygon, moments: Array, at_hinge: Mask) -> Spread:
-    """Load the section in a few directions of (Mx, T), and interpolate between those."""
+def spread_by_paths(
+    section: Section, inner: Polygon, moments: Array, shear: Array | None, at_hinge: Mask
+) -> Spread:
+    """Load the section in a few directions of (Mx, T), and interpolate between those.
+
+    With `shear`, which must be the slope of Mx, it also gives the stress that this causes in the core.
+    """
     moments = np.abs(moments.real) + 1j * moments.imag
     used, yielded = inner.utilisation(moments), first_yield_shares(section, moments)
-    spread = np.zeros((3, len(moments)))
+    spread = np.zeros((4, len(moments)))
     plastic = (yielded > 1) | at_hinge
     # Without residual stress, hogging and sagging yield the same fibres.
     signs = np.where((moments.imag < 0) & (section.residual is not None), -1, 1)
@@ -81,14 +86,19 @@ def spread_by_paths(section: Section, inner: Polygon, moments: Array, at_hinge: 
         level = np.where(at_hinge[here], 1, 1 - np.sqrt(((1 - used[here]) / (1 - start)).clip(0, 1)))
         for angle, own in zip(known, np.eye(len(known)), strict=True):
             direction = np.sin(angle) / torsion + 1j * sign * np.cos(angle) / bending
-            levels, table = _spread_along(section, direction / inner.utilisation(np.array([direction]))[0])
+            limit = direction / inner.utilisation(np.array([direction]))[0]
+            levels, table = _spread_along(section, limit, shear is not None)
             weights = np.interp(angles[here], known, own)
             spread[:, here] += weights * np.array([np.interp(level, levels, column) for column in table.T])
-    return Spread(*spread)
+    top, bottom, fraction, area = spread
+    if shear is None:
+        return Spread(top, bottom, fraction)
+    area[~plastic] = core_shear_areas(section.body, [np.zeros(section.mesh.triangles.shape)])[0]
+    return Spread(top, bottom, fraction, np.abs(shear) / np.where(at_hinge | (area <= 0), np.nan, area))
 
 
-def _spread_along(section: Section, limit: complex) -> tuple[Array, Array]:
-    """LEVELS, and [level, (top, bottom, fraction)] on the way to the fully plastic moment `limit`."""
+def _spread_along(section: Section, limit: complex, with_shear: bool) -> tuple[Array, Array]:
+    """LEVELS, and [level, (top, bottom, fraction, the core's shear area)] on the way to the moment `limit`."""
     start = min(1 / first_yield_shares(section, np.array([limit]))[0], AT_CAPACITY)
     moments = limit * (1 - (1 - start) * (1 - LEVELS[1:-1]) ** 2)
     stages = [Stage(Mx=moment.imag, T=moment.real, steps=1) for moment in moments]
@@ -109,7 +119,13 @@ def _spread_along(section: Section, limit: complex) -> tuple[Array, Array]:
         lowest, highest = (core.min(), core.max()) if len(core) else (middle, middle)
         rows.append((top - highest, lowest - bottom, path.plastic_fraction[step]))
         middle = (lowest + highest) / 2
-    return np.append(LEVELS[: len(rows)], 1), np.array([*rows, (top - middle, middle - bottom, 1.0)])
+    areas = np.zeros(len(rows) + 1)
+    if with_shear:
+        areas[:-1] = core_shear_areas(
+            path.section.body, [path.fields[step].reach for step in range(len(rows))]
+        )
+    table = np.array([*rows, (top - middle, middle - bottom, 1.0)])
+    return np.append(LEVELS[: len(rows)], 1), np.column_stack([table, areas])
 
 
 def _elastic_levels(heights: Array, reach: Array) -> Array:
