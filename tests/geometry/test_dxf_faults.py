@@ -84,9 +84,34 @@ def test_outlines_that_cross(drawing):
 def test_a_sheets_border_is_not_silently_taken_for_material(drawing):
     drawing.polyline(PLATE, layer="steel")
     drawing.polyline(box(-50, -50, 297, 210), layer="sheet")
-    drawing.space.add_text("Drawing 1").set_placement((150, -40))
     refused(drawing, 'border. Set layer .*"steel"')
     assert drawing.area(layer="steel") == approx(5000)
+
+
+@pytest.mark.parametrize("scale", [1, 5])
+@pytest.mark.parametrize("sign", ["text", "margin", "hole"])
+def test_a_sheet_around_one_section_is_left_out(drawing, scale, sign):
+    drawing.polyline(PLATE)
+    drawing.polyline(box(-50, -50, 297 * scale, 210 * scale))
+    refused(drawing, 'border. If it is, delete it .* set layer = "0"')
+    assert drawing.area(layer="0") == approx(297 * 210 * scale**2 - 5000)
+    if sign == "text":
+        drawing.space.add_text("Drawing 1").set_placement((150, -40))
+    elif sign == "margin":
+        drawing.polyline(box(-30, -40, 297 * scale - 30, 210 * scale - 20))
+    else:
+        drawing.polyline(box(10, 10, 10, 10))
+    assert drawing.area() == approx(4900 if sign == "hole" else 5000)
+    assert "taken for a sheet's border" in drawing.warnings
+    drawing.polyline(box(150, -30, 60, 20))
+    refused(drawing, "delete it and the title block")
+
+
+def test_a_box_with_a_label_in_it_is_no_sheet(drawing):
+    drawing.polyline(box(0, 0, 420, 297))
+    drawing.polyline(box(10, 10, 400, 277))
+    drawing.space.add_text("Box").set_placement((200, 150))
+    assert drawing.area() == approx(420 * 297 - 400 * 277)
 
 
 def test_a_wrong_layer_or_unit(drawing):

@@ -1,27 +1,23 @@
 """Outlines from DXF drawings."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
-from yamada.arrays import Indices
-from yamada.errors import InputError, located, warn
-from yamada.geometry import arcs
+from yamada.errors import located, warn
 from yamada.geometry.cleaning import cleaned, extent, place
 from yamada.geometry.dxf.document import drawing_metres, open_drawing
 from yamada.geometry.dxf.joining import join
 from yamada.geometry.dxf.repeats import repeated
-from yamada.geometry.dxf.selection import Selection, select
+from yamada.geometry.dxf.selection import select
+from yamada.geometry.dxf.sheets import off_the_sheet
 from yamada.geometry.dxf.strokes import as_paths
 from yamada.geometry.nesting import nest, regions
-from yamada.geometry.outline import Loop, Outline
+from yamada.geometry.outline import Outline
 from yamada.units import LENGTH, Units
-
-PAPERS = ((210, 297), (297, 420), (420, 594), (594, 841), (841, 1189), (8.5, 11), (11, 17), (215.9, 279.4))
-"""A4 to A0 in millimetres, and American sheets."""
 
 
 def read_dxf(
@@ -59,7 +55,11 @@ def read_dxf(
         names, layers = (list(compress(own, ~again)) for own in (names, layers))
         parents = nest(loops, names)
         if layer is None:
-            notes += _layer_notes(loops, parents, layers, selection)
+            kept, sheet_notes = off_the_sheet(loops, parents, layers, selection.annotations)
+            notes += sheet_notes + _layer_notes(compress(layers, kept))
+            if not kept.all():
+                loops = list(compress(loops, kept))
+                parents = nest(loops, list(compress(names, kept)))
         metres = stated or drawing_metres(drawing)
         if stated is None:
             notes += _unit_notes(metres, unit, max(map(extent, loops)))
@@ -81,29 +81,8 @@ def _unit_notes(metres: float | None, unit: str, size: float) -> list[str]:
     return []
 
 
-def _layer_notes(loops: list[Loop], parents: Indices, layers: list[str], selection: Selection) -> list[str]:
-    """A sheet's border would be taken for the material, and the section for a hole in it."""
-    listed = ", ".join(f'"{name}"' for name in dict.fromkeys(layers))
-    outermost = np.flatnonzero(parents < 0)
-    outer = loops[outermost[0]]
-    if len(loops) > 1 and len(outermost) == 1 and _frames(outer, selection.annotations):
-        doubt = f"the rectangle with a corner at {place(outer[0], extent(outer))} may be a sheet's border"
-        if len(set(layers)) > 1:
-            raise InputError(f"{doubt}. Set layer to the section's own, from {listed}; a list names several.")
-        return [f"{doubt}, but it is read as material with holes. If it is a border, delete it."]
-    if len(set(layers)) > 1:
-        return [f"outlines on the layers {listed} were all read. Set layer to read only some."]
-    return []
-
-
-def _frames(loop: Loop, annotations: list[complex]) -> bool:
-    """Whether the loop is an upright rectangle that is a paper's size, or lies around all the annotation."""
-    low, high = arcs.bounds(loop)
-    if arcs.area(loop) < 0.9999 * np.prod(high - low):
-        return False
-    if any(np.allclose(np.sort(high - low), paper, rtol=1e-3) for paper in PAPERS):
-        return True
-    if not annotations:
-        return False
-    points = arcs.as_points(np.array(annotations))
-    return bool(((low < points) & (points < high)).all())
+def _layer_notes(layers: Iterable[str]) -> list[str]:
+    names = [f'"{name}"' for name in dict.fromkeys(layers)]
+    if len(names) == 1:
+        return []
+    return [f"outlines on the layers {', '.join(names)} were all read. Set layer to read only some."]

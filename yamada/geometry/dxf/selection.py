@@ -14,7 +14,8 @@ from yamada.geometry.dxf.strokes import READERS, Stroke, flat, read_stroke
 
 _ANNOTATION_LAYER = re.compile(
     r"(?<![a-z])(defpoints|dims?|dimensions?|texts?|anno|annotations?|notes?|hatch(ing)?"
-    r"|title ?(block)?|cent(er|re) ?(line|mark)s?|axis|axes|construction)(?![a-z])"
+    r"|title ?(block)?|cent(er|re) ?(line|mark)s?|axis|axes|construction"
+    r"|bemassung(en)?|schraffur(en)?|mittellinien?|cotations?|hachures?|cartouche)(?![a-z])"
 )
 _ANCHORS = {"TEXT": "insert", "MTEXT": "insert", "ATTDEF": "insert", "DIMENSION": "defpoint"}
 
