@@ -162,3 +162,24 @@ def test_search_finds_a_series_a_size_or_a_hollow_section():
 
 def test_search_completes_a_half_typed_number():
     assert {row["name"] for row in search("w14x9")} == {"W14x90", "W14x99"}
+
+
+@pytest.mark.parametrize(
+    ("typed", "name"),
+    [
+        ("UB 305x165x40.3", "UB 305x165x40"),
+        ("W310x39", "W12x26"),
+        ("C10x15", "C10x15.3"),
+        ("∠100x10", "L 100x100x10"),
+    ],
+)
+def test_names_as_other_tables_print_them(typed, name):
+    assert profile(typed).name == name
+
+
+@pytest.mark.parametrize(
+    ("typed", "nearest"), [("W14x91", "W14x90"), ("L 50x100x8", "L 100x50x8"), ("HSS4x6x1/4", "HSS6x4x1/4")]
+)
+def test_another_mass_or_order_is_only_a_suggestion(typed, nearest):
+    with pytest.raises(InputError, match=f'Did you mean "{nearest}"'):
+        profile(typed)

@@ -92,7 +92,8 @@ def _suggestion(wanted: Designation) -> str:
     related = [key for key in names if key.series in close]
     same_series = [key for key in related if key.series == wanted.series]
     same_size = [key for key in related if key.numbers == wanted.numbers]
-    candidates = same_size or same_series or related
+    swapped = [key for key in same_series if sorted(key.numbers) == sorted(wanted.numbers)]
+    candidates = swapped or same_size or same_series or related
     nearest = sorted(candidates, key=lambda key: _distance(key.numbers, wanted.numbers))[:3]
     offered = " or ".join(f'"{names[key]}"' for key in nearest)
     return f"Did you mean {offered}?"

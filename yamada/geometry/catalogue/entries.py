@@ -70,7 +70,25 @@ def find(wanted: Designation) -> Entry | None:
     for alias, name in aliases().items():
         if designation(alias) == wanted:
             return tabulated()[designation(name)]
-    return None
+    return _by_rounded_mass(wanted)
+
+
+def _by_rounded_mass(wanted: Designation) -> Entry | None:
+    """Tables differ in whether a name gives the mass to a decimal: UB 305x165x40.3, W310x39."""
+    if wanted.series not in ("UB", "UC", "PFC", "HD", "W", "WT", "S", "C") or len(wanted.numbers) < 2:
+        return None
+    *size, mass = wanted.numbers
+    named = tabulated() | {
+        designation(alias): tabulated()[designation(name)] for alias, name in aliases().items()
+    }
+    near = [
+        entry
+        for (series, (*its_size, its_mass)), entry in named.items()
+        if (series, its_size) == (wanted.series, size)
+        and (round(mass) == its_mass or round(its_mass) == mass)
+        and abs(mass - its_mass) < 0.025 * mass
+    ]
+    return near[0] if len(near) == 1 else None
 
 
 def _hollow_kind(series: str) -> str | None:

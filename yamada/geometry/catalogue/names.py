@@ -40,7 +40,7 @@ def designation(name: str) -> Designation:
     # A space keeps 3½ from being read as 31/2.
     text = re.sub("(?=[¼-¾⅛-⅞])", " ", name)
     text = unicodedata.normalize("NFKC", text).upper().replace("⁄", "/").replace(",", ".")
-    text = re.sub("[‐-―−]", "-", text).replace("Х", "X").replace("Ø", " ")
+    text = re.sub("[‐-―−]", "-", text).replace("Х", "X").replace("Ø", " ").replace("∠", "L")
     series, numbers = "", []
     for token in _TOKEN.finditer(text):
         if token["letters"]:
