@@ -1,5 +1,6 @@
 import datetime
 import io
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -207,3 +208,40 @@ def test_names_stay_text_in_the_table_that_is_written(solved):
     cells = text.splitlines()[1].replace('"', "").split(",")
     assert any("=1+1" in cell for cell in cells)
     assert not any(cell.startswith(("=", "@")) for cell in cells)
+
+
+@pytest.mark.parametrize(
+    "header", ["Fx,Fy,Fz,Mx,My,Mz", "Axial Force,Shear-Y,Shear-Z,Torsion,Moment-Y,Moment-Z"]
+)
+def test_a_mapping_is_offered_for_each_axis_that_may_be_up(header):
+    table = f"{header}\n1,2,3,4,5,6"
+    with pytest.raises(ym.InputError, match="STAAD") as refusal:
+        read(table)
+    offers = [line for line in str(refusal.value).splitlines() if line.startswith("  columns")]
+    z_up, y_up = (read(table, **tomllib.loads(offer))[0] for offer in offers)
+    assert (z_up.N, z_up.T, z_up.Mx, z_up.Vy, z_up.My, z_up.Vx) == (1, 4, 5, 3, 6, 2)
+    assert (y_up.N, y_up.T, y_up.Mx, y_up.Vy, y_up.My, y_up.Vx) == (1, 4, 6, 2, 5, 3)
+
+
+@pytest.mark.parametrize(("header", "offer"), [("N,Mux", 'N = "N", Mx = "Mux"'), ("n,N", 'N = "N" }')])
+def test_a_doubtful_column_is_refused_with_the_likely_mapping(header, offer):
+    with pytest.raises(ym.InputError, match=offer):
+        read(f"{header}\n1,2")
+
+
+@pytest.mark.parametrize("header", ["N,Mx\nTonf,Tonf-m", "N (tonf),Mx (tonf-m)"])
+def test_the_tonf_of_sap2000_is_metric(header):
+    with pytest.warns(ym.YamadaWarning, match="metric"):
+        (load,) = read(f"{header}\n1,2")
+    assert (load.N, load.Mx) == approx((9806.65, 2 * 9806.65e3))
+
+
+def test_marks_on_the_extremes_of_an_envelope_are_passed_over():
+    assert brief(read("Name;N;Mx\nA;120,50>>;-60,00<<")) == [("A", 120.5, -60)]
+
+
+def test_labels_of_frame_programs_are_no_forces():
+    assert read("Unique Name,L/C,N\n12,3,1")[0].name == "3"
+    (load,) = read("Member;Node;;\nNo.;No.;N;Cross-Section\n7;8;1;IPE 300")
+    assert load.name == "row 3"
+    assert load.extra == {"Member No.": "7", "Node No.": "8", "Cross-Section": "IPE 300"}

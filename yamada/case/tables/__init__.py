@@ -26,7 +26,7 @@ _NAME_COLUMNS = (
 _SUM = re.compile(r"(grand )?(totals?|sum|summe|gesamt|[Σ∑]):?", re.IGNORECASE)
 _NOT_FORCES = re.compile(
     r"[xyzs]|n[or]|.*(id|no|num|number|index|row|case|comb.*|lc|member|element|elem|node|joint|bar|beam|frame"
-    r"|station|location|position|distance|length|step|factor|storey|story|level)"
+    r"|station|location|position|distance|length|step|factor|storey|story|level|name|label|section)"
 )
 
 
@@ -102,7 +102,13 @@ def _name_column(body: Body, others: list[int]) -> int | None:
     by_key = {body.headings[column].key: column for column in reversed(others)}
     first_row = next(iter(body.rows.values()))
     headed = (by_key[key] for key in _NAME_COLUMNS if key in by_key)
-    worded = (column for column in others if first_row[column] != "" and not is_number(first_row[column]))
+    worded = (
+        column
+        for column in others
+        if first_row[column] != ""
+        and not is_number(first_row[column])
+        and not body.headings[column].key.endswith(("section", "profile", "querschnitt"))
+    )
     return next(headed, next(worded, None))
 
 

@@ -26,7 +26,8 @@ def read_cell(cell: Cell) -> Reading:
     if not isinstance(cell, str):
         value = cell if math.isfinite(cell) else None
         return Reading(value, value)
-    text = plain_signs(cell)
+    # Robot marks the extremes of an envelope with >> and <<.
+    text = plain_signs(cell).removesuffix(">>").removesuffix("<<").rstrip()
     reading = Reading(read_number(text, "."), read_number(text, ","))
     if reading.with_point is not None or reading.with_comma is not None:
         return reading

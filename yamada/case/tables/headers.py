@@ -13,9 +13,10 @@ from yamada.units import FORCE, FORCES, MOMENT
 _IN_BRACKETS = re.compile(r"(.*?)\s*[\[({]\s*([^\[\]{}]*?)\s*[\])}]", re.DOTALL)
 _BEFORE_UNIT = re.compile(r"\s+in\s+|\s*[/_,:]\s*|\s+")
 _SYMBOL = re.compile(
-    r"(max|min)?([nptvqm]|[nptvqmfs](?:[xyz]{1,2}|[uvtw]|[123]{1,2}))'?(ed|sd|d|u|k|max|min)?"
+    r"(max|min)?([nptvqm]|[mv]u[xy]|[nptvqmfs](?:[xyz]{1,2}|[uvtw]|[123]{1,2}))'?(ed|sd|d|u|k|max|min)?"
 )
 _FORCE_WORDS = re.compile(r"axial|normal|shear|moment|bending|torsion|torque|force|kraft|effort")
+_WORDED = re.compile(r"(?:bending)?(shear|moment|bending)(?:force)?([xyz]|[23])")
 _OURS = {force.casefold(): force for force in FORCES}
 
 # What other programs' names most often mean. These only fill in the mapping that a message offers.
@@ -27,12 +28,14 @@ _X_ALONG_THE_BAR = {
     "mz": "My",
     "mx": "T",
 }
+_Y_UP = {**_X_ALONG_THE_BAR, "my": "My", "mz": "Mx"}
+_Y_UP |= {letter + axis: force for letter in "vfq" for axis, force in (("y", "Vy"), ("z", "Vx"))}
 _OTHERS = {
-    **dict.fromkeys(("p", "f1", "fz", "nz", "axial", "axialforce", "normalforce"), "N"),
-    **dict.fromkeys(("m3", "m33", "m", "moment"), "Mx"),
-    **dict.fromkeys(("m2", "m22"), "My"),
+    **dict.fromkeys(("p", "f1", "fz", "nz", "axial", "axialforce", "normalforce", "normalkraft"), "N"),
+    **dict.fromkeys(("m3", "m33", "mux", "m", "moment"), "Mx"),
+    **dict.fromkeys(("m2", "m22", "muy"), "My"),
     **dict.fromkeys(("m1", "mt", "mz", "torsion", "torque"), "T"),
-    **dict.fromkeys(("v2", "f2", "v", "q", "fy", "shear"), "Vy"),
+    **dict.fromkeys(("v2", "f2", "v", "q", "fy", "shear", "querkraft"), "Vy"),
     **dict.fromkeys(("v3", "f3", "fx"), "Vx"),
     **_OURS,
 }
@@ -65,7 +68,7 @@ class Heading:
 
 
 def squeezed(name: str) -> str:
-    return re.sub(r"[\s_,.#-]", "", name).casefold()
+    return re.sub(r"[\s_,./#-]", "", name).casefold()
 
 
 def read_heading(cell: Cell) -> Heading:
@@ -114,7 +117,8 @@ def force_columns(
         raise InputError("columns maps two forces to one column. Give each its own.")
     turned = any(_axis(headings[column]) not in ("", _AXES[force]) for force, (column, _) in chosen.items())
     left = []
-    for column in sorted(candidates - set(used)):
+    # Beside "N", a column "n" is more likely a count.
+    for column in sorted(candidates - set(used), key=lambda one: (headings[one].name not in FORCES, one)):
         heading = headings[column]
         ours = _OURS.get(heading.key)
         if ours and ours not in chosen and not (turned and _axis(heading)):
@@ -123,7 +127,7 @@ def force_columns(
         elif ours or heading.may_be_force:
             left.append(column)
     if left:
-        raise InputError(_ask_for_mapping(headings, columns, chosen, left))
+        raise InputError(_ask_for_mapping(headings, columns, chosen, sorted(left)))
     if not chosen:
         raise InputError(
             "no column holds a force. Head them N, Mx, My, T, Vx and Vy, or map them with columns."
@@ -132,7 +136,8 @@ def force_columns(
 
 
 def _axis(heading: Heading) -> str:
-    return heading.key[1] if re.match("[mvfqn][xyz]", heading.key) else ""
+    stem = _stem(heading)
+    return stem[1] if re.match("[mvfqn][xyz]", stem) else ""
 
 
 def _ask_for_mapping(
@@ -142,31 +147,48 @@ def _ask_for_mapping(
     left: list[int],
 ) -> str:
     given = {chosen[force][0] for force in columns}
-    open_columns = sorted({*left, *(column for column, _ in chosen.values())} - given)
+    open_columns = [*(column for column, _ in chosen.values() if column not in given), *left]
     stems = {column: _stem(headings[column]) for column in (*open_columns, *given)}
     # With z along the bar there is no Vz, and Mz is the torque: there is then no other torque.
     marks = set(stems.values())
     x_along = bool(marks & {"vz", "qz"}) or ("mz" in marks and not {"vx", "qx"} & marks)
-    meanings = {**_OTHERS, **_X_ALONG_THE_BAR} if x_along else _OTHERS
-    offer, spare = dict(columns), []
-    for column in open_columns:
-        force = meanings.get(stems[column])
-        if force is None or offer.setdefault(force, headings[column].name) != headings[column].name:
-            spare.append(headings[column].name)
+
+    def guess(meanings: Mapping[str, str]) -> dict[str, str]:
+        offer = dict(columns)
+        for column in open_columns:
+            if force := {**_OTHERS, **meanings}.get(stems[column]):
+                offer.setdefault(force, headings[column].name)
+        return offer
+
+    offer = guess(_X_ALONG_THE_BAR if x_along else {})
+    spare = [headings[column].name for column in open_columns if headings[column].name not in offer.values()]
     if spare and (free := [force for force in FORCES if force not in offer]) and offer == columns:
         offer[free[0]] = spare[0]
-    mapping = ", ".join(f'{force} = "{offer[force]}"' for force in FORCES if force in offer)
+    mapping = _as_key(offer)
+    # The same headings mean the strong axis in one program and the weak axis in the next.
+    if x_along and (y_up := guess(_Y_UP)) != offer and y_up != columns:
+        mapping += (
+            f"\nThat is for a table whose z is up in the section. If its y is, as in STAAD:{_as_key(y_up)}"
+        )
     names = ", ".join(f'"{headings[column].name}"' for column in left)
     ignored = ", ".join(f'"{name}"' for name in spare or ["its name"])
     return (
         f"it is not known which force is in {'column' if len(left) == 1 else 'columns'} {names}: axis names "
         "differ between programs. Here z runs along the bar and y is up in the section, so Mx and Vy bend an "
         "upright I about its strong axis, and T is the torque. Check this guess against your program's axes, "
-        f"and add it to the check:\n  columns = {{ {mapping} }}\n"
-        f"To leave a column out on purpose, add: ignore = [{ignored}]"
+        f"and add it to the check:{mapping}\n"
+        f"Map every force. For a column that is not to be checked, add: ignore = [{ignored}]"
     )
 
 
+def _as_key(offer: Mapping[str, str]) -> str:
+    mapping = ", ".join(f'{force} = "{offer[force]}"' for force in FORCES if force in offer)
+    return f"\n  columns = {{ {mapping} }}"
+
+
 def _stem(heading: Heading) -> str:
+    """The symbol without its suffix: "my" for "My,Ed", and for "Moment-Y" too."""
+    if worded := _WORDED.fullmatch(heading.key):
+        return ("v" if worded[1] == "shear" else "m") + worded[2]
     symbol = _SYMBOL.fullmatch(heading.key)
     return symbol[2] if symbol else heading.key

@@ -33,7 +33,7 @@ def _is_empty(row: Row) -> bool:
 
 def read_body(grid: Grid, file: str) -> Body:
     header = grid.rows[grid.header]
-    headings = [read_heading(cell) for cell in header]
+    headings = [read_heading(cell) for cell in _with_tonnes(_with_captions(grid), file)]
     forces = [column for column, heading in enumerate(headings) if heading.may_be_force]
     for number, row in enumerate(grid.rows[: grid.header], 1):
         if forces and all(column < len(row) and is_number(row[column]) for column in forces):
@@ -42,7 +42,7 @@ def read_body(grid: Grid, file: str) -> Body:
             )
     rows = {n: row for n, row in enumerate(grid.rows, 1) if n > grid.header + 1 and not _is_empty(row)}
     repeats = [header]
-    if rows and (with_units := _with_unit_row(headings, rows[min(rows)])):
+    if rows and (with_units := _with_unit_row(headings, _with_tonnes(rows[min(rows)], file))):
         headings = with_units
         repeats.append(rows[min(rows)])
     # Printed tables repeat their header on every page, and rule it off.
@@ -60,6 +60,23 @@ def read_body(grid: Grid, file: str) -> Body:
             _refuse_cut_row(number, row, headings, grid)
             rows[number] = [*row, *[""] * (width - len(row))]
     return Body(file, headings, rows, grid.rows[: grid.header])
+
+
+def _with_captions(grid: Grid) -> Row:
+    """The header, with each bare "No." told apart by the word above it, as in RFEM's "Member" and "Node"."""
+    above = dict(enumerate(grid.rows[grid.header - 1])) if grid.header else {}
+    return [
+        f"{above.get(column, '')} {cell}".strip() if cell in ("No.", "Nr.") else cell
+        for column, cell in enumerate(grid.rows[grid.header])
+    ]
+
+
+def _with_tonnes(row: Row, file: str) -> Row:
+    """SAP2000 and ETABS write the metric tonne-force as Tonf."""
+    renamed = [re.sub(r"(?i)\btonf\b", "tf", cell) if isinstance(cell, str) else cell for cell in row]
+    if renamed != list(row):
+        warn(f"{file}: tonf was taken as the metric tonne-force, 9.807 kN.")
+    return renamed
 
 
 def _is_rule(row: Row) -> bool:
