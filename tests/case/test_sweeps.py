@@ -12,6 +12,7 @@ from tests.case.support import (
     BEND,
     COARSE,
     LONG_SWEEP,
+    SQUARE,
     STEEL,
     files_under,
     finish,
@@ -55,6 +56,9 @@ def test_a_variant_is_the_case_with_that_value(solved):
     [
         ("path.b.1.stages.1.steps", "2", 2),
         ("path.1.stages.1.steps", "2", 2),
+        ("path.0.stages.0.steps", "2", 2),
+        ("path[1].stages[1].steps", "2", 2),
+        ("path.stages.steps", "2", 2),
         ("path.b.1.repeat", "2", 6),
         ("path.b.1.stages", "[{ Mx = 1, steps = 4 }]", 4),
     ],
@@ -62,6 +66,25 @@ def test_a_variant_is_the_case_with_that_value(solved):
 def test_keys_reach_into_lists_by_name_or_number(solved, key, value, steps):
     (variant,) = solved(f'{BAR}{BEND.replace("bend", "b.1")}[sweep]\n"{key}" = [{value}]')["sweep"]
     assert len(variant["paths"]["b.1"]["Mx"]) == steps + 1
+
+
+@pytest.mark.parametrize(("path", "steps"), [("1", 5 + 2), ("0", 1 + 5)])
+def test_an_item_0_makes_every_key_count_from_0(solved, path, steps):
+    stages = "[[path]]\nstages = [{ N = 1, steps = 1 }, { N = 2, steps = 2 }]\n"
+    results = solved(f'{BAR}{stages}[sweep]\n"path.{path}.stages.1.steps" = [5]')
+    assert len(results["sweep"][0]["paths"]["path 1"]["N"]) == steps + 1
+    assert any("1 is the second" in warning for warning in results["warnings"]) == (path == "0")
+
+
+def test_a_swept_key_takes_the_place_of_its_alternative(solved):
+    sweep = '[sweep]\n"material.G" = [75e3]\n"mesh.size" = [4]\n"section.diameter" = [10]\n'
+    sweep += '"section.shape" = ["circle"]\n"path.bend.stages.1.Mx" = [-1]'
+    case = f'{STEEL}[section]\nprofile = "IPE 80"\n{COARSE}{BEND}{sweep}'
+    (variant,) = solved(case)["sweep"]
+    assert variant["properties"]["GJ"] == approx(75e3 * 981.75, rel=2e-3)
+    assert variant["paths"]["bend"]["kappa_x"][-1] == approx(-3 * 250 / 210e3 / 5, rel=2e-3)
+    (variant,) = solved(f'{STEEL}{SQUARE}[sweep]\n"section.profile" = ["CHS 50x5"]')["sweep"]
+    assert variant["properties"]["area"] == approx(706.86, rel=1e-3)
 
 
 def test_a_key_may_be_left_to_the_sweep_and_a_table_be_swept_whole(solved):
@@ -78,7 +101,8 @@ def test_a_key_may_be_left_to_the_sweep_and_a_table_be_swept_whole(solved):
         ('"materail.nu" = [0.3]', 'Did you mean "material"'),
         ('"section.diameter" = [3]', '"diameter" is not a key'),
         ('"path.bent.repeat" = [2]', 'Did you mean "bend"'),
-        ('"path.0.repeat" = [2]', "numbered from 1"),
+        ('"path.2.repeat" = [2]', "numbered from 1, here to 1"),
+        ('"path.0.stages.1.steps" = [2]', "numbered from 0, as a key has an item 0, here to 0"),
         ('"material.nu" = []', "the list is empty"),
         ('"material.nu" = 0.3', "not a list"),
         ('"material.nu" = [nan]', "not finite"),
@@ -86,7 +110,7 @@ def test_a_key_may_be_left_to_the_sweep_and_a_table_be_swept_whole(solved):
         ("", "nothing varies"),
         (f'"material.fy" = {list(range(1, 400))}\n"section.width" = {list(range(1, 400))}', "100,000"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_bad_sweeps_are_refused(run, sweep, cause):
     outcome = run(f"{BAR}{BEND}[sweep]\n{sweep}")

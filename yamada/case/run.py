@@ -54,7 +54,8 @@ def open_case(path: Path, *, analyses: bool = True) -> Case:
     with notices.gathering():
         source = read_source(path)
     with located(str(path)):
-        sweep = read_sweep(source.written)
+        with notices.gathering():
+            sweep = read_sweep(source.written)
         identity = fingerprint(source.written, source.attachments())
         try:
             study = prepare(source.written, source.locate, notices, analyses=analyses)

@@ -43,6 +43,9 @@ from yamada.units import (
 SOURCES = ("shape", "profile", "file", "plates", "parts")
 """The keys that say what a section is; it has exactly one."""
 
+PLACING = ("material", "rotate", "at", "cut")
+"""The keys of a section or a part that go with any source."""
+
 
 class Alternative(NamedTuple):
     """One of the listed values of a fixed force."""

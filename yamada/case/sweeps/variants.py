@@ -8,12 +8,19 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from yamada.case.readers import Named, Reader, Several, Table, Tables, UnknownKeyError, spelling
-from yamada.case.schema import CASE
-from yamada.errors import InputError, did_you_mean, located
+from yamada.case.readers import Tables, UnknownKeyError
+from yamada.case.schema import CASE, PLACING, SOURCES
+from yamada.case.sweeps.addresses import Address, addresses_of
+from yamada.errors import InputError, located
 from yamada.limits import MAX_SWEEP_VARIANTS
+from yamada.units import FORCES, STRAINS
 
-Address = tuple[str | int, ...]
+_EITHER_OR = (
+    ("nu", "G"),
+    ("tangent_modulus", "curve"),
+    ("elements", "size"),
+    *zip(STRAINS, FORCES, strict=False),
+)
 
 
 @dataclass(frozen=True)
@@ -34,11 +41,11 @@ class Sweep:
 
     def variant(self, values: Tables) -> Tables:
         tables = copy.deepcopy(self.base)
-        for key, value in values.items():
-            *way, last = self.addresses[key]
-            holder: Any = tables
-            for step in way:
-                holder = holder[step] if isinstance(step, int) else holder.setdefault(step, {})
+        places = [(_holder(tables, self.addresses[key]), self.addresses[key][-1]) for key in values]
+        for holder, last in places:
+            for key in _displaced(holder, last):
+                del holder[key]
+        for (holder, last), value in zip(places, values.values(), strict=True):
             holder[last] = value
         return tables
 
@@ -56,12 +63,10 @@ def read_sweep(written: Tables) -> Sweep | None:
         if not isinstance(written["sweep"], dict) or not written["sweep"]:
             raise InputError('nothing varies. Under [sweep], give lists such as "material.nu" = [0.3, 0.4].')
         lists = {}
-        addresses: dict[str, Address] = {}
         for key, values in _dotted(written["sweep"]):
             with located(f'"{key}"'):
                 lists[key] = _checked_values(values)
-                addresses[key] = _new_address(key, base, addresses)
-        sweep = Sweep(base, lists, addresses)
+        sweep = Sweep(base, lists, addresses_of(lists, base))
         if sweep.size > MAX_SWEEP_VARIANTS:
             raise InputError(
                 f"{sweep.size:,} variants are past the limit of {MAX_SWEEP_VARIANTS:,}. Shorten the lists."
@@ -90,70 +95,20 @@ def _checked_values(values: Any) -> list[Any]:
     return values
 
 
-def _new_address(key: str, base: Tables, others: Mapping[str, Address]) -> Address:
-    address = tuple(_steps(key.split("."), CASE, base))
-    if address[0] == "sweep":
-        raise InputError("a sweep cannot vary itself. Remove this key.")
-    for other, its in others.items():
-        if address[: len(its)] == its[: len(address)]:
-            raise InputError(f'"{other}" sets the same value. Keep one of them.')
-    return address
+def _holder(tables: Tables, address: Address) -> Any:
+    holder: Any = tables
+    for step in address[:-1]:
+        holder = holder[step] if isinstance(step, int) else holder.setdefault(step, {})
+    return holder
 
 
-def _steps(words: list[str], reader: Reader | None, value: Any) -> Iterator[str | int]:
-    """The keys and list positions that a dotted key leads through."""
-    while words:
-        step: str | int
-        if isinstance(reader, Several):
-            step, used = _item(words, value or [], reader.label)
-            reader, value = reader.table, value[step]
-        elif isinstance(reader, Named):
-            step, used = _by_name(words, list(value or {})) or _no_such(words[0], list(value or {}))
-            reader, value = reader.table, value[step]
-        elif isinstance(reader, Table):
-            # An unknown last word is judged later, as a shape's keys depend on what else is swept.
-            keys = reader.fitted(value or {}).keys
-            step, used = spelling(words[0], keys) or words[0], 1
-            if step not in keys and len(words) > 1:
-                _no_such(words[0], list(keys))
-            reader, value = keys.get(step), (value or {}).get(step)
-        else:
-            step, used = _position(words[0], value), 1
-            reader, value = None, value[step]
-        yield step
-        words = words[used:]
-
-
-def _item(words: list[str], items: list[Tables], label: str) -> tuple[int, int]:
-    """The position of the item that the first words name, and how many words that took."""
-    names = [str(item.get("name", "")) for item in items]
-    if named := _by_name(words, names):
-        return names.index(named[0]), named[1]
-    if not items:
-        raise InputError(f"the case has no {label}. Add one for the sweep to vary.")
-    if words[0].isdecimal():
-        return _position(words[0], items), 1
-    offer = f" {did_you_mean(words[0], filter(None, names))}" if any(names) else ""
-    raise InputError(f'no {label} is named "{words[0]}". Give its name, or its number from 1.{offer}')
-
-
-def _by_name(words: list[str], names: list[str]) -> tuple[str, int] | None:
-    """A name may itself hold dots."""
-    starts = ((".".join(words[:used]), used) for used in range(len(words), 0, -1))
-    return next((start for start in starts if start[0] in names), None)
-
-
-def _position(word: str, items: Any) -> int:
-    if not isinstance(items, list):
-        raise InputError(f'there is nothing called "{word}" inside this key. Remove that part.')
-    if not word.isdecimal() or not 1 <= int(word) <= len(items):
-        raise InputError(f'there is no item "{word}". Items are numbered from 1, here to {len(items)}.')
-    return int(word) - 1
-
-
-def _no_such(word: str, known: list[str]) -> tuple[str, int]:
-    offer = did_you_mean(word, known) if known else "Add it to the case."
-    raise InputError(f'"{word}" is not in the case. {offer}')
+def _displaced(holder: Any, key: str | int) -> list[str]:
+    """The case's own keys that cannot stand beside a swept one, as nu cannot beside G."""
+    if isinstance(key, int) or key in holder:
+        return []
+    if key in SOURCES and any(source in holder for source in SOURCES):
+        return [other for other in holder if other not in PLACING]
+    return [other for pair in _EITHER_OR if key in pair for other in pair if other in holder]
 
 
 def _has(value: Any, address: Address) -> bool:
