@@ -232,3 +232,36 @@ def test_a_case_gives_what_python_gives():
 def test_the_manual_opens_with_a_case_that_runs(solved):
     case = re.search(r"```toml\n(.*?)```", (ROOT / "docs/case-file.md").read_text(), re.DOTALL)[1]
     assert solved(case)["paths"]["twist"]["T"][-1] == approx(0.8421 * TP, rel=5e-3)
+
+
+def write_two_squares(*groups):
+    nodes = "".join(f"{n + 1}, {10 * (n % 3)}, {10 * (n // 3)}\n" for n in range(6))
+    quads = zip(groups, ("1, 1, 2, 5, 4", "2, 2, 3, 6, 5"), strict=True)
+    write("bar.inp", f"*NODE\n{nodes}" + "".join(f"*ELEMENT, TYPE=CPS4, ELSET={g}\n{q}\n" for g, q in quads))
+
+
+STRONG = "[materials.steel]\nE = 2e5\nnu = 0.3\nfy = 300\n"
+WEAK = "[materials.alu]\nE = 7e4\nnu = 0.3\nfy = 100\n"
+
+
+@pytest.mark.parametrize(
+    ("groups", "materials", "section", "squash"),
+    [
+        (("STEEL", "Alu"), STRONG + WEAK, 'file = "bar.inp"', 4e4),
+        (("STEEL", "Alu"), STRONG + WEAK, 'parts = [{ file = "bar.inp" }]', 4e4),
+        (("STEEL", "skin"), STRONG + WEAK, 'file = "bar.inp"\nmaterial = "alu"', 4e4),
+        (("core", "skin"), STRONG + WEAK, f'file = "bar.inp"\nmaterial = "alu"\n{COARSE}', 2e4),
+        (("all", "all"), STRONG, 'file = "bar.inp"', 6e4),
+    ],
+    ids=range(5),
+)
+def test_groups_of_a_mesh_find_their_materials(solved, groups, materials, section, squash):
+    write_two_squares(*groups)
+    assert solved(f"{materials}[section]\n{section}")["properties"]["Np"] == approx(squash)
+
+
+def test_a_group_with_no_material_is_refused(run):
+    write_two_squares("steel", "skin")
+    outcome = run(f'{STRONG}[section]\nfile = "bar.inp"')
+    assert outcome.status == 2
+    assert 'bar.inp: group "skin" has no material' in outcome.err

@@ -1,12 +1,13 @@
 """Build the Section that a case describes."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import yamada as ym
 from yamada.analysis.section import Section
-from yamada.case.readers import Tables
-from yamada.case.schema import SOURCES
+from yamada.case.readers import Tables, spelling
+from yamada.case.schema import PLACING, SOURCES
 from yamada.errors import InputError, did_you_mean, located, warn
 from yamada.geometry import shapes
 from yamada.geometry.outline import Outline
@@ -16,7 +17,6 @@ from yamada.units import LENGTH, STRESS, Units
 
 Locate = Callable[[str], Path]
 
-_PLACING = ("material", "rotate", "at", "cut")
 _LIKELY_YIELD_STRAINS = (2e-5, 0.08)
 _LIKELY_MODULI = (1e8, 1.3e12)
 """In pascals: from soft plastics to diamond."""
@@ -29,7 +29,7 @@ def build_section(tables: Tables, locate: Locate) -> Section:
     materials = _materials(tables)
     with located("section"):
         materials = _as_used(materials, tables["section"])
-        geometry = _geometry(tables["section"], units, locate)
+        geometry = _geometry(tables["section"], units, locate, list(materials))
     groups = geometry.group_names if isinstance(geometry, Mesh) else ()
     if len(materials) > 1 and not any((*groups, *_named_materials(tables["section"]))):
         warn(
@@ -90,18 +90,20 @@ def _is_mesh(file: str | None) -> bool:
     return file is not None and not file.lower().endswith((".dxf", ".dwg"))
 
 
-def _geometry(table: Tables, units: Units, locate: Locate) -> Outline | Mesh:
+def _geometry(table: Tables, units: Units, locate: Locate, materials: list[str]) -> Outline | Mesh:
     if "shape" in table:
-        dimensions = {key: value for key, value in table.items() if key not in ("shape", *_PLACING)}
+        dimensions = {key: value for key, value in table.items() if key not in ("shape", *PLACING)}
         return shapes.SHAPES[table["shape"]](**dimensions)
     if "profile" in table:
         return ym.profile(table["profile"], unit=units.length)
     if "file" in table:
-        return _from_file(table, units, locate(table["file"]))
+        geometry = _from_file(table, units, locate(table["file"]))
+        return _with_materials(geometry, table, materials) if isinstance(geometry, Mesh) else geometry
     if "plates" in table:
         return ym.plates(table["plates"])
     if "parts" in table:
-        return ym.built_up([_part(n, part, units, locate) for n, part in enumerate(table["parts"], 1)])
+        parts = enumerate(table["parts"], 1)
+        return ym.built_up([_part(number, part, units, locate, materials) for number, part in parts])
     raise InputError(f"nothing says what it is. Give one of {', '.join(SOURCES)}.")
 
 
@@ -115,7 +117,26 @@ def _from_file(table: Tables, units: Units, path: Path) -> Outline | Mesh:
     return ym.read_mesh(path, scale=own_units.in_si(LENGTH) / units.in_si(LENGTH))
 
 
-def _part(number: int, table: Tables, units: Units, locate: Locate) -> "ym.Part":
+def _with_materials(mesh: Mesh, table: Tables, materials: list[str]) -> Mesh:
+    """Each group named as its material is. Abaqus, for one, ignores letter case."""
+
+    def material_of(group: str | None) -> str | None:
+        if group is None or group in materials or materials == [""] or table.get("cut"):
+            return group
+        if found := spelling(group, materials) or table.get("material"):
+            return found
+        if len(materials) == 1 == len(mesh.group_names):
+            return materials[0]
+        groups = ", ".join(f'"{name}"' for name in mesh.group_names if name)
+        raise InputError(
+            f'{table["file"]}: group "{group}" has no material. Name the materials after the groups, {groups}, '
+            'or add material = "NAME" for the groups that have none.'
+        )
+
+    return replace(mesh, group_names=tuple(map(material_of, mesh.group_names)))
+
+
+def _part(number: int, table: Tables, units: Units, locate: Locate, materials: list[str]) -> "ym.Part":
     with located(f"part {number}"):
-        geometry = _geometry(table, units, locate)
-        return ym.Part(geometry, **{key: table[key] for key in _PLACING if key in table})
+        geometry = _geometry(table, units, locate, materials)
+        return ym.Part(geometry, **{key: table[key] for key in PLACING if key in table})
