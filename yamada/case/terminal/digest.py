@@ -52,8 +52,11 @@ def _path(name: str, path: PathResult, units: Units) -> Iterator[str]:
     }
 
     def forces(values: Mapping[str, float]) -> str:
-        shown = {force: value if abs(value) > acting[force] else 0.0 for force, value in values.items()}
-        return ", ".join(f"{f} = {units.text(v, DIMENSIONS[f])}" for f, v in shown.items()) or "no force"
+        shown = (
+            f"{force} = {units.text(value, DIMENSIONS[force]) if abs(value) > acting[force] else 0}"
+            for force, value in values.items()
+        )
+        return ", ".join(shown) or "no force"
 
     yield f'Path "{name}": {len(path.N) - 1} steps{"" if path.complete else ", NOT COMPLETE"}'
     if first := path.first_yield:
@@ -65,7 +68,8 @@ def _path(name: str, path: PathResult, units: Units) -> Iterator[str]:
 def _interaction(name: str, curve: Interaction, units: Units) -> str:
     reaches = zip(curve.axes, np.abs(curve.lower).max(axis=0), strict=True)
     reach = ", ".join(f"{axis} to {units.text(most, DIMENSIONS[axis])}" for axis, most in reaches)
-    return f'Interaction "{name}": {reach}; bounds within {curve.gap:.2%}'
+    # Rounded up, as a gap must not look smaller than it is.
+    return f'Interaction "{name}": {reach}; bounds within {np.ceil(1e4 * curve.gap - 1e-6) / 1e4 + 0.0:.2%}'
 
 
 def _check(name: str, check: CheckResult) -> Iterator[str]:
@@ -109,7 +113,11 @@ def _headline(variant: Mapping[str, Any]) -> dict[str, Any]:
     """A few figures that tell variants apart; the sweep's table has the rest."""
     if variant["error"]:
         return {"outcome": "FAILED"}
-    figures = {key: variant["properties"][key] for key in ("area", "Mpx", "Tp")}
+    units = Units(**variant["units"])
+    figures = {
+        f"{key} [{units.label(kind)}]": variant["properties"][key]
+        for key, kind in (("area", AREA), ("Mpx", MOMENT), ("Tp", MOMENT))
+    }
     if loads := [load for check in variant["checks"].values() for load in check]:
         figures["utilisation"] = max(load["utilisation"] or 0.0 for load in loads)
     if members := variant["members"].values():
