@@ -124,7 +124,7 @@ def test_the_pointer_and_the_keys_work_the_window(bar_folder, display, twin):
         user.wait(lambda: changed(before, user.sees(solid)) > 0.05)
         user.point(middle(flat), "click", 4)
         user.wait(lambda: changed(user.sees(flat), crop(pixels_of(twin.plotter), flat)) > 0.05)
-        user.do("key", "r")
+        user.do("key", "R")
         user.wait(looks_like_twin)
 
         card = (solid.x, solid.y, 120, 60)

@@ -114,14 +114,14 @@ class Pointer:
     def _key(self) -> None:
         window = self.window
         keys = {
-            "Left": lambda: window.go_to(window.choice.step - 1),
-            "Right": lambda: window.go_to(window.choice.step + 1),
-            "Home": lambda: window.go_to(0),
-            "End": lambda: window.go_to(window.subject.steps),
+            "left": lambda: window.go_to(window.choice.step - 1),
+            "right": lambda: window.go_to(window.choice.step + 1),
+            "home": lambda: window.go_to(0),
+            "end": lambda: window.go_to(window.subject.steps),
             "space": window.play,
             "m": window.toggle_mesh,
             "r": window.reset_view,
             "q": window.close,
         }
-        if act := keys.get(self.interactor.GetKeySym()):
+        if act := keys.get(str(self.interactor.GetKeySym()).lower()):
             act()
