@@ -113,8 +113,11 @@ def test_textbook_girder():
     ]
     found = properties(ym.built_up(parts), ym.Material(E=2.1e6, nu=0.3, fy=2400))
     assert_has(found, 5e-3, Ixx=87035, Wel_x=2654.3, Wpl_x=3404.6, Mpx=817e4, shape_factor_x=1.283)
-    # The book takes the channel's area as 58.8. Its rounding, ±0.05, moves the axis by ±0.05/(2 × 0.8).
-    assert found.plastic_centroid[1] - found.centroid[1] == approx(3.29, abs=0.03)
+    # The book's 3.29 rounds the channel's area to 58.8. This is its sum, with the area unrounded.
+    channel = found.area - 90
+    plastic, elastic = 2 + (channel - 10) / 1.6, (50 * 1 + 40 * 27 + channel * 54.7) / found.area
+    assert channel == approx(58.8, abs=0.05)
+    assert found.plastic_centroid[1] - found.centroid[1] == approx(plastic - elastic, abs=1e-3)
 
 
 def test_monosymmetric_i_follows_thin_wall_theory():
@@ -223,3 +226,6 @@ def test_a_sharp_inner_corner_is_warned_of_with_its_place():
         _ = sharp.properties
     rounded = replace(sharp, geometry=ym.shapes.angle(height=50, width=50, thickness=5, root_radius=5))
     assert len(rounded.elastic.sharp_corners) == 0
+    surveyed = ym.built_up([ym.Part(sharp.geometry, at=(512345678, 6123456789))])
+    with pytest.warns(ym.YamadaWarning, match=r"sharp inner corner at \(512345658, 6123456769\)"):
+        _ = replace(sharp, geometry=surveyed).properties

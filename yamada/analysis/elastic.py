@@ -14,6 +14,7 @@ from yamada.errors import warn
 from yamada.fem.basis import INTERIOR_6, Quadrature
 from yamada.fem.body import Body
 from yamada.geometry.arcs import as_points
+from yamada.geometry.cleaning import place
 
 NOISE = 1e-6
 """A smaller share of its natural scale is taken for a zero that symmetry demands."""
@@ -159,10 +160,10 @@ class Elastic:
     def _corner_warning(self) -> None:
         """Cached, so that a section warns once."""
         if len(self.sharp_corners):
-            x, y = self._placed(self.sharp_corners[0] - self.body.centroid)
+            where = place(self.sharp_corners[0], np.ptp(self.body.nodes, axis=0).max())
             others = len(self.sharp_corners) - 1
             warn(
-                f"The section has a sharp inner corner at ({x:.6g}, {y:.6g})"
+                f"The section has a sharp inner corner at {where}"
                 f"{f' and {others} more' if others else ''}. Elastic shear stress has no bound there, so "
                 "Wt, and first yield under torque or shear force, depend on the mesh. Plastic capacities "
                 "do not. Give such corners their real radius."
