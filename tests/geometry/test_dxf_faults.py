@@ -107,6 +107,13 @@ def test_a_sheet_around_one_section_is_left_out(drawing, scale, sign):
     refused(drawing, "delete it and the title block")
 
 
+@pytest.mark.parametrize("drawn_with", ["polyline", "lines"])
+def test_a_title_block_that_joins_the_border_is_named_as_the_cause(drawing, drawn_with):
+    for corners in (PLATE, box(-50, -50, 297, 210), box(147, -50, 100, 30)):
+        getattr(drawing, drawn_with)(corners)
+    refused(drawing, "size of a sheet: delete its border and title block")
+
+
 def test_a_box_with_a_label_in_it_is_no_sheet(drawing):
     drawing.polyline(box(0, 0, 420, 297))
     drawing.polyline(box(10, 10, 400, 277))

@@ -13,7 +13,7 @@ from yamada.geometry.dxf.document import drawing_metres, open_drawing
 from yamada.geometry.dxf.joining import join
 from yamada.geometry.dxf.repeats import repeated
 from yamada.geometry.dxf.selection import select
-from yamada.geometry.dxf.sheets import off_the_sheet
+from yamada.geometry.dxf.sheets import blaming_the_sheet, off_the_sheet
 from yamada.geometry.dxf.strokes import as_paths
 from yamada.geometry.nesting import nest, regions
 from yamada.geometry.outline import Outline
@@ -37,7 +37,9 @@ def read_dxf(
         stated = None if drawing_unit is None else Units(drawing_unit).in_si(LENGTH)
         drawing = open_drawing(file)
         selection = select(drawing, layer)
-        joined = join(as_paths(selection.strokes))
+        paths = as_paths(selection.strokes)
+        with blaming_the_sheet(paths):
+            joined = join(paths)
         layers = [selection.strokes[source].layer for source in joined.sources]
         names = [f'an outline on layer "{name}"' for name in layers]
         loops = [
@@ -53,7 +55,8 @@ def read_dxf(
             )
         loops = list(compress(loops, ~again))
         names, layers = (list(compress(own, ~again)) for own in (names, layers))
-        parents = nest(loops, names)
+        with blaming_the_sheet(paths):
+            parents = nest(loops, names)
         if layer is None:
             kept, sheet_notes = off_the_sheet(loops, parents, layers, selection.annotations)
             notes += sheet_notes + _layer_notes(compress(layers, kept))

@@ -1,5 +1,8 @@
 """A sheet's border, which would be taken for the material, with the section as a hole in it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from yamada.arrays import Array, Indices, Mask
@@ -15,6 +18,20 @@ _INSIDE_THE_MARGIN = 0.7
 """The least share of a sheet that the frame inside its margin encloses."""
 
 
+@contextmanager
+def blaming_the_sheet(paths: list[Array]) -> Iterator[None]:
+    """On a whole sheet, lines that fork or touch are most likely those of its title block."""
+    try:
+        yield
+    except InputError as error:
+        if not _is_paper(np.ptp(np.vstack(paths)[:, :2], axis=0)):
+            raise
+        raise InputError(
+            f"{error} The drawing is the size of a sheet: delete its border and title block, or set layer to "
+            "the section's own."
+        ) from error
+
+
 def off_the_sheet(
     loops: list[Loop], parents: Indices, layers: list[str], annotations: list[complex]
 ) -> tuple[Mask, list[str]]:
@@ -24,7 +41,7 @@ def off_the_sheet(
     outer = loops[outermost[0]]
     if len(loops) == 1 or len(outermost) > 1 or (bounds := _rectangle(outer)) is None:
         return kept, []
-    is_paper = np.isclose(np.sort(bounds[1] - bounds[0]), _PAPERS, rtol=1e-3, atol=0).all(axis=1).any()
+    is_paper = _is_paper(bounds[1] - bounds[0])
     points = arcs.as_points(np.array(annotations, complex))
     holds_the_text = len(points) > 0 and ((bounds[0] < points) & (points < bounds[1])).all()
     if not is_paper and not holds_the_text:
@@ -49,6 +66,10 @@ def off_the_sheet(
             f"{doubt}. If it is, delete it and the title block; if it is material, set layer = {listed}."
         )
     return kept, [f"{doubt}, but it is read as material with holes. If it is a border, delete it."]
+
+
+def _is_paper(sides: Array) -> bool:
+    return bool(np.isclose(np.sort(sides), _PAPERS, rtol=1e-3, atol=0).all(axis=1).any())
 
 
 def _rectangle(loop: Loop) -> Array | None:
