@@ -140,3 +140,18 @@ def test_what_is_not_a_case_file(yamada):
     assert_refused(yamada("run", "beam.toml"), "cannot be read")
     write_drawing("bar.dxf", 20, 30)
     assert 'file = "bar.dxf"' in yamada("run", "bar.dxf").err
+
+
+@pytest.mark.parametrize(
+    ("section", "remedy"),
+    [
+        ('profile = "IPE 200"\nrotate = 90', "head it [[section.parts]]"),
+        ('shape = "IPE 200"', 'write profile = "IPE 200"'),
+        ('shape = "circle"\ndiameter = "20 nan"', '"nan" is not a known unit'),
+    ],
+    ids=range(3),
+)
+def test_a_slip_in_the_section_gets_its_own_remedy(run, section, remedy):
+    outcome = run(f"{STEEL}[section]\n{section}")
+    assert outcome.status == 2
+    assert remedy in outcome.err

@@ -16,6 +16,7 @@ from yamada.case.readers import (
     Several,
     Table,
     Tables,
+    UnknownKeyError,
     Value,
     flag,
     folded,
@@ -82,8 +83,25 @@ class Station(Reader):
         return "end" if folded(str(value)) == "end" else quantity(key, value, LENGTH, units)
 
 
+class ShapeName(Choice):
+    def read(self, key: str, value: Any, units: Units) -> str:
+        if isinstance(value, str) and any(map(str.isdigit, value)):
+            raise InputError(
+                f'{key} = "{value}" is not a shape. For a catalogue name, write profile = "{value}".'
+            )
+        return super().read(key, value, units)
+
+
 class Geometry(Table):
     """A section or a part: `keys`, and those of the one source that it names."""
+
+    def spelt_keys(self, value: Tables) -> Tables:
+        for key in value:
+            if folded(key) in PLACING and folded(key) not in self.keys:
+                raise UnknownKeyError(
+                    f'"{key}" is a key of a part. Give the section as parts: head it [[section.parts]].'
+                )
+        return super().spelt_keys(value)
 
     def fitted(self, value: Tables) -> Table:
         given = {folded(key): entry for key, entry in value.items()}
@@ -122,7 +140,7 @@ PLAIN = Quantity(NUMBER)
 DISTANCE = Quantity(LENGTH)
 POSITION = Row("[x, y]", (DISTANCE, DISTANCE))
 POINTS = ListOf(Row("each point as [x, y] or [x, y, bulge]", (DISTANCE, DISTANCE, PLAIN), optional=1))
-SHAPE = Choice(tuple(shapes.SHAPES))
+SHAPE = ShapeName(tuple(shapes.SHAPES))
 LENGTH_UNIT = Value(lambda key, value: simple_name(text(key, value), METRES))
 UNITS = Table(
     {"length": LENGTH_UNIT, "force": Value(lambda key, value: simple_name(text(key, value), NEWTONS))}

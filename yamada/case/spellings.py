@@ -104,9 +104,12 @@ def _registry() -> Any:
 
 def _from_pint(word: str) -> Unit | None:
     """A rarer unit. Loading pint takes longer than many analyses, so it comes last."""
-    if word not in _registry():
+    from pint.errors import PintError
+
+    try:
+        quantity = _registry().Quantity(1.0, word).to_base_units()
+    except (PintError, ValueError):
         return None
-    quantity = _registry().Quantity(1.0, word).to_base_units()
     powers = dict(quantity.unit_items())
     force = powers.pop("kilogram", 0)
     length, angle = powers.pop("meter", 0) - force, powers.pop("radian", 0)

@@ -57,11 +57,11 @@ def _once_each(corners: Indices, group: Indices, names: Sequence[str | None]) ->
     pairs = Counter(zip(group[order][first][cell.ravel()[repeats]], group[order][repeats], strict=True))
     for (winner, loser), count in pairs.items():
         if winner == loser:
-            warn(f"{count} elements of the mesh are given twice. Each is counted once.")
+            warn(f"Elements of the mesh are given twice: {count} in all. Each is counted once.")
         elif names[loser] is not None:
             warn(
-                f'{count} elements of the mesh are in both the groups "{names[winner]}" and "{names[loser]}". '
-                f'They take the material "{names[winner]}".'
+                f'Elements of the mesh are in both the groups "{names[winner]}" and "{names[loser]}": '
+                f'{count} in all. They take the material "{names[winner]}".'
             )
     return np.sort(order[first])
 
