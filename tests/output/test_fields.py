@@ -75,28 +75,20 @@ def test_the_room_asked_for_covers_what_is_written(tmp_path, model):
     assert 0.7 < written / bytes_needed(len(path.mesh.triangles), 1, len(path.mesh.nodes)) <= 1
 
 
-def test_a_mid_line_path_is_counted_on_its_own_strips(tmp_path, monkeypatch):
+@pytest.mark.parametrize(("model", "steps"), [("solid", 90000), ("midline", 2000)])
+def test_fields_that_would_not_fit_the_disk_are_refused_before_solving(tmp_path, monkeypatch, model, steps):
+    """On the section's coarse mesh the mid-line path would fit, but it is stored on its own strips."""
     case = tmp_path / "long.toml"
     case.write_text(
-        'material = { E = 210e3, nu = 0.3, fy = 250 }\nsection = { shape = "tube", diameter = 50, thickness = 5 }\n'
-        'mesh = { elements = 100 }\npath = [{ model = "midline", stages = [{ Mx = 1, steps = 2000 }] }]'
+        "material = { E = 210e3, nu = 0.3, fy = 250 }\nmesh = { elements = 100 }\n"
+        'section = { shape = "tube", diameter = 50, thickness = 5 }\n'
+        f'path = [{{ name = "long", model = "{model}", stages = [{{ Mx = 1, steps = {steps} }}] }}]'
     )
     usage = shutil.disk_usage(tmp_path)._replace(free=10**9)
     monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
-    with pytest.raises(ym.InputError, match=r"2,000 steps.*the disk has 1\.0 GB free"):
-        ym.run(case, out=tmp_path / "out")
-    assert not list((tmp_path / "out").iterdir())
-
-
-def test_fields_that_would_not_fit_the_disk_are_refused_before_solving(tmp_path, monkeypatch):
-    case = tmp_path / "long.toml"
-    case.write_text(
-        'material = { E = 210e3, nu = 0.3, fy = 250 }\nsection = { shape = "circle", diameter = 20 }\n'
-        'path = [{ name = "long", stages = [{ theta = 0.01, steps = 90000 }] }]'
-    )
-    usage = shutil.disk_usage(tmp_path)._replace(free=10**9)
-    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
-    with pytest.raises(ym.InputError, match=r'"long" \(90,000 steps.*the disk has 1\.0 GB free.*fewer steps'):
+    with pytest.raises(
+        ym.InputError, match=rf'"long" \({steps:,} steps.*the disk has 1\.0 GB free.*fewer steps'
+    ):
         ym.run(case, out=tmp_path / "out")
     assert not list((tmp_path / "out").iterdir())
 
