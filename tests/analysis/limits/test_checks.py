@@ -8,6 +8,8 @@ import yamada as ym
 from tests.analysis.limits.sections import FY, MP, NP, SQUARE, STEEL, TP, K, bracket, loads_of
 from yamada import Load
 from yamada.analysis.limits import search
+from yamada.analysis.limits.inference import Inference
+from yamada.analysis.limits.request import search_for
 
 
 def parabola_table(rows):
@@ -66,6 +68,34 @@ def test_every_row_of_a_large_table_holds_and_those_that_matter_are_tight():
     matters[result.governing] = True
     assert (result.upper <= 1.002 * result.lower)[matters].all()
     assert exact[result.governing] <= 1.002 * exact.min()
+
+
+def test_a_few_solutions_bound_a_round_bar_closely_under_any_tension_and_torque():
+    rod = ym.Section(ym.shapes.circle(diameter=20), STEEL, elements=200)
+    n = np.linspace(0, 1, 101)
+    loads = np.zeros((101, 6))
+    loads[:, 0], loads[:, 3] = (
+        n * 100 * np.pi * FY,
+        np.sqrt(1 - 3 * n**2 / 4 - n**3 / 4) * 2000 * np.pi * K / 3,
+    )
+    solver = search_for(rod, False)
+    inference = Inference(solver, loads.any(axis=0), 0.01)
+    for load in loads[[40, 80]]:
+        solver.bracket(load, 0.01)
+        inference.learn(load, solver.proofs)
+    lower, upper = inference.bounds(loads)
+    # The chords between the four solutions fall short by 3 %.
+    assert 0.98 < lower.min() <= lower.max() <= 1 <= upper.min() <= upper.max() < 1.02
+
+
+def test_a_force_that_no_row_names_is_still_held_at_zero():
+    """A parallelogram under N and Mx alone. Were My free, it would carry what its rectangle does."""
+    skewed = ym.Section(ym.shapes.polygon(points=[[0, 0], [20, 0], [50, 20], [30, 20]]), STEEL, elements=200)
+    loads, if_free = parabola_table(200)
+    table, solved = ym.check(skewed, loads, tolerance=0.02), ym.check(skewed, loads[::20])
+    assert (solved.upper < 0.9 * if_free[::20]).any()
+    assert (table.lower <= table.upper).all()
+    assert (table.lower[::20] <= solved.upper).all()
 
 
 def test_rows_that_are_inferred_agree_with_rows_that_are_solved(monkeypatch):

@@ -183,3 +183,15 @@ def test_surface_holds_the_curves_of_the_round_bar():
     assert surface.gap <= 0.02
     elastic = abs(surface.first_yield[:, 0]) / 100 + np.hypot(*surface.first_yield[:, 1:].T) / 250
     assert elastic == pytest.approx(pi * FY, rel=1e-3)
+
+
+def test_stiff_bars_in_a_weak_matrix_slip_when_their_bond_yields():
+    weak = ym.Material(E=2100, nu=0.3, fy=FY / 100)
+    bars = [Part(shapes.circle(diameter=8), material="steel", at=(0, y)) for y in (-20, 20)]
+    outline = ym.built_up([Part(shapes.rectangle(width=60, height=80), material="weak"), *bars])
+    section = ym.Section(outline, {"weak": weak, "steel": STEEL}, elements=600)
+    EI = weak.E * 60 * 80**3 / 12 + 2 * (STEEL.E - weak.E) * (16 * pi * 20**2 + 64 * pi)
+    slip = 8 * pi * weak.k * EI / (STEEL.E * 16 * pi * 20)
+    lower, upper = bracket(section, 0.05, Vy=-slip)
+    assert lower <= 1 <= upper <= 1 + 1e-6
+    assert upper <= 1.05 * lower

@@ -31,6 +31,8 @@ class StressField:
     """[cell]: the greatest share of yield in each."""
     resistance: Array
     """[cell]: the share of the load factor that each cell's strength accounts for."""
+    axial_rates: Array
+    """About the ε0, κx and κy of the mechanism that goes with it, at unit dissipation."""
 
 
 class _StressForm:
@@ -153,7 +155,19 @@ class Static:
             nodal / usage,
             usages / usage,
             resistance / resistance.sum(),
+            last.unknowns[equations.field.size :][:3] / factor,
         )
+
+    def with_other_axes(self, field: StressField, rates: Array, shares: Array) -> Array:
+        """[variant, FORCES] that are carried with about `shares` [variant] of this field's shear stress.
+
+        σz takes all the room that is left, with the sign of the axial strain under `rates` [variant, 3].
+        """
+        shear, kept = np.sqrt(dot(field.stress[1:], field.stress[1:])), self._kept_back(field.forces)
+        shares = np.minimum(shares, 1 / max(float((shear + kept).max()), 1e-9))[:, None]
+        room = np.sqrt(np.maximum((1 - shares * kept) ** 2 - (shares * shear) ** 2, 0.0))
+        sigma = np.copysign(room, rates @ self._axial)
+        return np.hstack([sigma @ (self._axial * self.weights).T, shares * field.forces[3:]])
 
     def _equations(self, load: Array, fixed: Array, sheared: bool) -> Equations:
         """The border is ε0, κx, κy, θ if there is shear stress, and the load factor."""
@@ -184,11 +198,15 @@ class Static:
         stress = np.zeros((3, len(sigma)))
         missing = np.linalg.solve(weighted @ self._axial.T, wanted[:3] - weighted @ sigma)
         stress[0] = sigma + missing @ self._axial
-        nodal, stray = np.zeros((len(self.cells), 6)), np.zeros(len(sigma))
+        nodal = np.zeros((len(self.cells), 6))
         if function is not None:
             function = function + (wanted[3] - self._torque @ function) * self._unit_twist
             stress[1:] = self._function.shear(function) + np.tensordot(forces[4:], self._flow, 1)
             nodal = self._function.nodal(function)
-            stray = self._stray_torque.sum(axis=0) @ abs(forces[4:]) * self._twist_usage
-        usage = np.sqrt(dot(stress, stress)) + abs(forces[4:]) @ self._margin + stray
+        usage = np.sqrt(dot(stress, stress)) + self._kept_back(forces)
         return stress, nodal, usage.reshape(-1, self.points).max(axis=1)
+
+    def _kept_back(self, forces: Array) -> Array:
+        """[point]: the share of yield that is kept for the shear flow of slivers and caps, and its torque."""
+        margin, stray = abs(forces[4:]) @ self._margin, self._stray_torque.sum(axis=0) @ abs(forces[4:])
+        return margin + stray * self._twist_usage if stray else margin

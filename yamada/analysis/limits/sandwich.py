@@ -18,9 +18,11 @@ _UPPER_ALONE = 0.95
 _FIRST_TOLERANCE = 0.004
 """A tighter one is reached in stages, so that its cost is known before it is spent."""
 
-MOST_EFFORT = 30_000_000
-HOPELESS_EFFORT = 400_000
-"""What is spent on a tolerance that MOST_EFFORT would not reach, in the units of Search.effort."""
+MOST_EFFORT = 10_000_000
+"""A few minutes' work, in the units of Search.effort."""
+
+HOPELESS_EFFORT = 1_200_000
+"""What is spent on a tolerance that MOST_EFFORT would not reach."""
 
 _FAR = 1e6
 """The outer hull starts as a box of so many times the capacities along the axes."""
@@ -59,7 +61,8 @@ class _Slice:
         )
 
     def planes(self, since: int = 0) -> Array:
-        planes = images(np.reshape(self.search.planes[since:], (-1, 6)), self.search.symmetries)
+        slips = self.search.slips[: 0 if since else None]
+        planes = images(np.vstack([slips, *self.search.planes[since:]]), self.search.symmetries)
         return planes[:, self.axes] * self.scale / (1 - planes @ self.fixed.forces)[:, None]
 
     def inner(self) -> Hull:

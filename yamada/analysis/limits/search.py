@@ -9,6 +9,7 @@ import numpy as np
 from yamada.analysis.limits.level import Level
 from yamada.analysis.limits.lower import StressField
 from yamada.analysis.limits.region import Region, unit_region
+from yamada.analysis.limits.slip import slip_planes
 from yamada.analysis.limits.symmetry import force_symmetries, mirrors
 from yamada.analysis.limits.upper import Mechanism
 from yamada.arrays import Array, Mask
@@ -22,12 +23,20 @@ MOST_ELEMENTS = 250_000
 """No mesh is refined beyond about this."""
 
 HOPELESS_ELEMENTS = 20_000
-"""Nor beyond this, if the gap is so wide that MOST_ELEMENTS would not close it."""
+"""Nor beyond this, if the gap is narrow enough to be of use and MOST_ELEMENTS would not close it."""
+
+_OF_USE = 0.01
 
 _MOST_REFINEMENTS = 40
 
+_TOO_COARSE = 0.05
+"""A mesh that was made for a much wider tolerance must be nearer by this share to be started from."""
+
 _AIM = 0.85
 """The share of the tolerance that a refinement aims at."""
+
+_FEW = 0.1
+"""Splitting a smaller share of the elements is a poor return on a solution, so the next narrowest go too."""
 
 _STALLED = 0.25
 """A refinement has stalled if it closed less than this share of the gap in the elements that it split."""
@@ -133,15 +142,27 @@ class Trial:
         # Elements that tie go together, so that rounding does not choose.
         worst = gaps >= descending[last] * (1 - 1e-4)
         stalled = self.gap > last_gap * (1 - _STALLED * _share_to_split(last_gap, tolerance))
+        # The shear flow has many bottlenecks, and only the narrowest shows in the local gap.
+        usage = self.level.usage(self.field)
+        narrow = usage * (1 + self.gap) > 1 + _AIM * tolerance
         if stalled and self.field.forces[3:].any():
-            # The shear flow has many bottlenecks, and only the narrowest shows in the local gap.
-            worst |= self.level.usage(self.field) * (1 + self.gap) > 1 + _AIM * tolerance
+            return worst | narrow
+        if self.with_shear and worst.mean() < _FEW:
+            return worst | (narrow & (usage >= np.quantile(usage, 1 - 1.5 * _FEW) * (1 - 1e-6)))
         return worst
 
 
 def _share_to_split(gap: float, tolerance: float) -> float:
     """The share of the gap whose elements are split. Each of them keeps about a quarter of its own."""
     return min(0.75, (1 - _AIM * tolerance / gap) / 0.8)
+
+
+@dataclass(eq=False)
+class Proofs:
+    """The last trials of one bracket that gave a stress field, and a mechanism."""
+
+    lower: Trial | None = None
+    upper: Trial | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,24 +183,30 @@ class Search:
     def __init__(self, body: Body, shear_centre: Array | None = None) -> None:
         region, self.centroid, self.length = unit_region(body)
         self.stress = region.stress
-        self._root, self._stages = _Stage(region), list[_Stage]()
+        self._root, self._stages, self._tolerances = _Stage(region), list[_Stage](), list[float]()
         self._level = lru_cache(maxsize=4)(lambda stage: Level(stage.region, shear_centre is not None))
         mirrored = mirrors(region)
         self.symmetries = force_symmetries(mirrored)
         """[symmetry, FORCES] of signs that map `carried` and `planes` to more of the same."""
-        self._to_region = np.eye(6)
+        self.to_region = np.eye(6)
+        """Takes forces to the units of the trials, with T about the centroid."""
         if shear_centre is not None:
             # It lies on any axis of symmetry, whatever the error of the mesh that found it.
             x, y = shear_centre * mirrored.mean(axis=0) / self.length
-            self._to_region[3, 4:] = -y, x
-        self._to_region /= region.stress * self.length ** np.array([2, 3, 3, 3, 2, 2])
+            self.to_region[3, 4:] = -y, x
+        self.to_region /= region.stress * self.length ** np.array([2, 3, 3, 3, 2, 2])
         self.carried: list[Array] = []
         """Forces that the section can carry."""
         self.planes: list[Array] = []
         """Each n has n · F ≤ 1 for all the forces F that the section can carry."""
+        slips = slip_planes(region) @ self.to_region / (1 + ROUNDING)
+        self.slips = np.concatenate([slips, -slips])
+        """More such planes, which need no solution."""
         self.effort = 0
         """The elements of every solution so far: a measure of time that is the same on every machine."""
         self.latest: Trial | None = None
+        self.proofs = Proofs()
+        """Those of the last bracket."""
 
     def bracket(
         self,
@@ -191,16 +218,18 @@ class Search:
     ) -> Bracket:
         """`known` bounds on the factor on `load`, tightened to `tolerance`, or until `settled` or stuck."""
         size = float(np.max(abs(load)))
-        size *= float(np.max(abs(self._to_region @ (load / size))))
-        ray, held = load / size, replace(fixed, forces=self._to_region @ fixed.forces)
-        accuracy, best = min(max(tolerance / 6, 1e-8), 0.005), known
-        stage, most, last_gap = self._similar(ray, fixed.forces), np.inf, np.inf
+        size *= float(np.max(abs(self.to_region @ (load / size))))
+        ray, held = load / size, replace(fixed, forces=self.to_region @ fixed.forces)
+        accuracy = min(max(tolerance / 6, 1e-8), 0.005)
+        best = Bracket(known.lower, min(known.upper, self._slipping(ray, fixed.forces) / size))
+        stage, most, last_gap = self._similar(ray, fixed.forces, tolerance), np.inf, np.inf
+        self.proofs = Proofs()
 
         def done() -> bool:
             return best.gap <= tolerance or settled(best)
 
         for _ in range(_MOST_REFINEMENTS):
-            self.latest = trial = Trial(self._level(stage), self._to_region @ ray, held, accuracy, most)
+            self.latest = trial = Trial(self._level(stage), self.to_region @ ray, held, accuracy, most)
             # The upper bound converges much the faster, so that of the last mesh often does for this one.
             for prove in (self._upper, self._lower) if np.isinf(most) else (self._lower, self._upper):
                 found = prove(trial, ray, fixed)
@@ -218,27 +247,36 @@ class Search:
         if stage.parent is not None and best.gap < tolerance / 2:
             stage = stage.parent
         self._stages += [stage] * (len(self.planes) - len(self._stages))
+        self._tolerances += [tolerance] * (len(self.planes) - len(self._tolerances))
         return best
+
+    def _slipping(self, ray: Array, fixed: Array) -> float:
+        """The factor at which a part first slips."""
+        nearness = float(np.max(self.slips @ ray / (1 - self.slips @ fixed), initial=0.0))
+        return 1 / nearness if nearness else np.inf
 
     def _lower(self, trial: Trial, ray: Array, fixed: Fixed) -> Bracket:
         self.effort += trial.cost
         if trial.lower() > 0:
             self.carried.append(fixed.forces + trial.lower() * ray)
+            self.proofs.lower = trial
         return Bracket(lower=trial.lower())
 
     def _upper(self, trial: Trial, ray: Array, fixed: Fixed) -> Bracket:
         self.effort += trial.cost
         if trial.mechanism is not None:
-            self.planes.append(trial.plane(trial.mechanism) @ self._to_region)
+            self.planes.append(trial.plane(trial.mechanism) @ self.to_region)
+            self.proofs.upper = trial
         return Bracket(upper=trial.upper())
 
-    def _similar(self, ray: Array, fixed: Array) -> _Stage:
+    def _similar(self, ray: Array, fixed: Array, tolerance: float) -> _Stage:
         """The mesh of the known mechanism that is nearest to collapse along this ray."""
         if not self._stages:
             return self._root
         planes = np.array(self.planes)
         planes = np.concatenate([planes, -planes])
         nearness = planes @ ray / np.maximum(1 - planes @ fixed, 1e-12)
+        nearness *= np.where(np.tile(self._tolerances, 2) > 2 * tolerance, 1 - _TOO_COARSE, 1.0)
         return self._stages[first_greatest(nearness) % len(self._stages)]
 
 
@@ -252,4 +290,5 @@ def _exhausted(elements: int, gap: float, tolerance: float) -> bool:
     """The gap falls about as 1 / elements, and one refinement may treble them."""
     excess = gap / tolerance
     too_many = elements * min(excess, 3) > MOST_ELEMENTS
-    return too_many or (elements >= HOPELESS_ELEMENTS and elements * excess > 8 * MOST_ELEMENTS)
+    hopeless = elements * excess > (1.5 if gap <= _OF_USE else 8) * MOST_ELEMENTS
+    return too_many or (elements >= HOPELESS_ELEMENTS and hopeless)

@@ -5,17 +5,19 @@ from functools import partial
 
 import numpy as np
 
-from yamada.analysis.limits.gauge import usage
-from yamada.analysis.limits.hulls import highest, images
+from yamada.analysis.limits.inference import Inference
 from yamada.analysis.limits.search import Bracket, Search, Trial, first_greatest
 from yamada.arrays import Array, Indices, Mask
 
 _SURVEYED = 120
 """So many of the widest brackets are solved first, roughly, for the sake of the rows that nothing else needs."""
 
-_SAMPLE = 500
+_SAMPLE, _WIDER_SAMPLE = 500, 10_000
 _ROUGH = 0.03
 _BATCH = 8
+
+_REVISITED = 200_000
+"""A longer table is not bounded a second time, since the little that this gains would take minutes."""
 
 
 class Table:
@@ -26,7 +28,7 @@ class Table:
         self.lower, self.upper = np.zeros(len(loads)), np.full(len(loads), np.inf)
         self.finished = np.zeros(len(loads), dtype=bool)
         """Solved as tightly as it can be, which may be short of the tolerance."""
-        self._used = np.flatnonzero(loads.any(axis=0))
+        self._inference: Inference | None = None
         self._kept: tuple[int, Trial | None] = (-1, None)
 
     @property
@@ -52,10 +54,15 @@ class Table:
 
     def tighten_what_matters(self, progress: Callable[[float], None]) -> None:
         """Until the governing load, and each whose bracket straddles 1, is within the tolerance."""
-        rough = max(self.tolerance, _ROUGH)
-        self._capacities = np.array([self.search.bracket(np.eye(6)[one], rough).lower for one in self._used])
-        self._survey(rough, progress)
         everything = np.arange(len(self.loads))
+        self._inference = Inference(self.search, abs(self.loads).max(axis=0) > 0, max(self.tolerance, _ROUGH))
+        self._survey(_spread(everything, _SAMPLE), _SURVEYED, lambda share: progress(0.2 * share))
+        if len(everything) > _SAMPLE:
+            # Rare kinds of load slip through an even sample.
+            rows = _spread(everything, _WIDER_SAMPLE)
+            self._infer(rows)
+            rows = self._widest_first(rows)[:_SAMPLE]
+            self._survey(rows, _SURVEYED // 2, lambda share: progress(0.2 + 0.1 * share))
         self._infer(everything)
         rows, known = self._open(everything), len(self.search.carried)
         first = len(rows)
@@ -64,22 +71,25 @@ class Table:
             progress(0.3 + 0.65 * max(0.0, 1 - len(rows) / first))
             self._infer(rows)
             rows = self._open(everything)
-        if len(self.search.carried) > 2 * known:
-            self._infer(everything)
+        if len(self.search.carried) > 2 * known and len(everything) <= _REVISITED:
+            self._infer(everything[~self._tight()])
 
-    def _survey(self, rough: float, progress: Callable[[float], None]) -> None:
-        sample = np.unique(np.linspace(0, len(self.loads) - 1, _SAMPLE).astype(int))
-        for solved in range(0, _SURVEYED, 4):
+    def _survey(self, sample: Indices, most: int, progress: Callable[[float], None]) -> None:
+        """Solve the `most` widest of these rows roughly, a few at a time."""
+        rough = max(self.tolerance, _ROUGH)
+        for solved in range(0, most, _BATCH):
             self._infer(sample)
-            gaps = self.gaps(sample)
-            wide = np.argsort(-np.round(gaps, 7), kind="stable")[: np.count_nonzero(gaps > self.tolerance)]
-            for row in sample[wide[:4]]:
+            sample = self._widest_first(sample[~self._tight()[sample]])
+            if not len(sample):
+                break
+            for row in sample[:_BATCH]:
                 self._infer(np.array([row]))
                 if self.gaps(row) > self.tolerance:
                     self._solve(row, max(0.6 * self.tolerance, min(rough, float(self.gaps(row)) / 3)))
-            progress(0.3 * solved / _SURVEYED)
-            if not len(wide):
-                break
+            progress(solved / most)
+
+    def _widest_first(self, rows: Indices) -> Indices:
+        return rows[np.argsort(-np.round(self.gaps(rows), 7), kind="stable")]
 
     def _tight(self) -> Mask:
         return self.finished | (self.gaps() <= self.tolerance)
@@ -97,8 +107,7 @@ class Table:
         if self.upper[rows].min() < self._least_tight() * (1 + self.tolerance):
             self._solve(rows[first_greatest(-self.upper[rows])], self.tolerance)
         least = self._least_tight()
-        order = np.argsort(-np.round(self.gaps(rows), 7), kind="stable")
-        for row in rows[order[: _BATCH + len(rows) // 100]]:
+        for row in self._widest_first(rows)[: _BATCH + len(rows) // 100]:
             self._infer(np.array([row]))
             settled = partial(_clear, least=least)
             if self.gaps(row) > self.tolerance and not (self.finished[row] or settled(self._known(row))):
@@ -116,6 +125,8 @@ class Table:
             bracket = self.search.bracket(self.loads[row], tolerance)
         else:
             bracket = self.search.bracket(self.loads[row], tolerance, known=self._known(row), settled=settled)
+        if self._inference is not None:
+            self._inference.learn(self.loads[row], self.search.proofs)
         self.lower[row] = max(self.lower[row], bracket.lower)
         self.upper[row] = min(self.upper[row], bracket.upper)
         self.finished[row] |= tolerance <= self.tolerance and not (settled and settled(bracket))
@@ -125,16 +136,16 @@ class Table:
 
     def _infer(self, rows: Indices) -> None:
         """Tighten these rows by all that the search has proved."""
-        used, search = self._used, self.search
-        signs = np.unique(search.symmetries[:, used], axis=0)
-        loads = self.loads[rows][:, used] / self._capacities
-        size = abs(loads).max(axis=1)
-        loads /= size[:, None]
-        carried = images(np.array(search.carried)[:, used] / self._capacities, signs[signs[:, 0] > 0])
-        planes = images(np.array(search.planes)[:, used] * self._capacities, signs)
-        with np.errstate(divide="ignore", over="ignore"):
-            self.lower[rows] = np.maximum(self.lower[rows], 1 / (size * usage(loads, carried)))
-            self.upper[rows] = np.minimum(self.upper[rows], 1 / (size * highest(loads, planes)))
+        assert self._inference is not None
+        if len(rows):
+            lower, upper = self._inference.bounds(self.loads[rows])
+            self.lower[rows] = np.maximum(self.lower[rows], lower)
+            self.upper[rows] = np.minimum(self.upper[rows], upper)
+
+
+def _spread(rows: Indices, count: int) -> Indices:
+    """At most `count` of the rows, evenly."""
+    return rows[np.unique(np.linspace(0, len(rows) - 1, count).astype(int))]
 
 
 def _clear(bracket: Bracket, least: float) -> bool:

@@ -35,6 +35,8 @@ class Mechanism:
     """[element, node]"""
     strain: Array
     """[(εz, γzx, γyz), element, corner]: the rates, which are linear in between."""
+    shear_squared: Array
+    """[point]: of the shear strain rate at the corners of the cells, as it counts in the dissipation."""
 
 
 class _StrainForm:
@@ -131,7 +133,7 @@ class Kinematic:
             strain[1:] += self._warping.shear(warping)
             nodal = self._warping.nodal(warping)[:elements]
         cells = np.sum(self._areas * np.sqrt(dot(strain, strain)).reshape(-1, 3), axis=1)
-        strain = strain.reshape(3, -1, 3)[:, :elements]
+        shear_squared, strain = dot(strain[1:], strain[1:]), strain.reshape(3, -1, 3)[:, :elements]
         fine = np.sqrt(np.sum((strain @ _FINE.points.T) ** 2, axis=0)) @ _FINE.weights
         fine *= self.region.triangles.areas
         # A concave sliver has at least the dissipation of its centroid.
@@ -140,7 +142,18 @@ class Kinematic:
         fine[cut] -= np.linalg.norm(np.sum(strain[:, cut] * missing, axis=-1), axis=0)
         cells[:elements] = np.minimum(cells[:elements], fine)
         strain[1:] /= self._shear_scale[:elements, None]
-        return Mechanism(rates, np.bincount(self._hosts, self._fy * cells), nodal, strain)
+        return Mechanism(rates, np.bincount(self._hosts, self._fy * cells), nodal, strain, shear_squared)
+
+    @cached_property
+    def unit_rates(self) -> Array:
+        """[3, (ε0, κx, κy)]: axial strain rates that are orthogonal, each with a dissipation of about 1."""
+        axial = self._rigid[:3, 0]
+        return np.linalg.inv(np.linalg.cholesky(axial * self._weights @ axial.T * self._weights.sum()))
+
+    def with_other_axes(self, mechanism: Mechanism, rates: Array) -> Array:
+        """[variant, FORCES]: the rates at unit dissipation, with these `rates` [variant, 3] for ε0, κx and κy."""
+        dissipation = np.sqrt((rates @ self._rigid[:3, 0]) ** 2 + mechanism.shear_squared) @ self._weights
+        return np.hstack([rates, np.tile(mechanism.rates[3:], (len(rates), 1))]) / dissipation[:, None]
 
 
 def _shares(triangles: Triangles, patches: Patches) -> Array:

@@ -5,8 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from yamada.analysis.interaction import interaction
-from yamada.analysis.limits import capacity
+from yamada.analysis.limits.request import search_for
+from yamada.analysis.limits.sandwich import sandwich
+from yamada.analysis.limits.search import FREE
 from yamada.analysis.properties import bending_about
 from yamada.analysis.rim import trace_rim
 from yamada.analysis.section import Section
@@ -71,7 +72,7 @@ def unit_load(force: str) -> Array:
 
 
 def capacity_under(section: Section, force: str, tolerance: float) -> tuple[float, float]:
-    bounds = capacity(section.body, unit_load(force), tolerance=tolerance)
+    bounds = search_for(section, force.startswith("V")).bracket(unit_load(force), tolerance)
     return float(bounds.lower), float(bounds.upper)
 
 
@@ -109,7 +110,8 @@ def _strip(moment: float) -> Polygon:
 @lru_cache(maxsize=1)
 def _interaction_polygons(section: Section, tolerance: float) -> tuple[Polygon, Polygon]:
     """Cached for the next member of the same section."""
-    curve = interaction(section, "Mx", "T", tolerance=tolerance)
+    axes = [FORCES.index("Mx"), FORCES.index("T")]
+    curve = sandwich(search_for(section, False), axes, FREE, tolerance, lambda share: None)
     return _hull(curve.lower), _hull(curve.upper)
 
 
