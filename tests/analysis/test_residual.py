@@ -58,6 +58,28 @@ def test_patterns_have_their_published_values(pattern, outline, place, share):
     assert stress.at(*np.array([place], float).T)[0] / 235 == approx(share, abs=0.02)
 
 
+def test_plates_are_welded_at_their_joints():
+    lines = [((-100, 200), (100, 200), 3), ((-100, -200), (100, -200), 3), ((0, -200), (0, 200), 2)]
+    outline = ym.plates([{"from": a, "to": b, "thickness": t} for a, b, t in lines])
+    girder = ym.Section(outline, STEEL, residual="welded")
+    # Tension to 0.075 of each plate's width from the weld, and compression from 0.125.
+    shares = {
+        (14, 200): 1,
+        (20, -200): 0.375,
+        (-26, 200): -0.25,
+        (0, 171): 1,
+        (0, -160): 0.375,
+        (0, 0): -0.25,
+    }
+    assert girder.residual_stress.at(*np.array([*shares], float).T) / 235 == approx(
+        [*shares.values()], abs=0.01
+    )
+    for model in ("beam", "midline"):
+        path = ym.trace(girder, [Stage(eps0=-1, times_yield=2.5, steps=5)], model=model)
+        assert path.first_yield.eps0 == approx(-0.75 * 235 / 210e3, rel=0.01)
+        assert path.N[-1] == approx(-235 * 2000, rel=5e-3)
+
+
 def test_welded_section_has_not_yielded_before_it_is_loaded():
     girder = ym.Section(ym.shapes.i(height=400, width=200, web=8, flange=12), STEEL, residual="welded")
     path = ym.trace(girder, [Stage(eps0=-1, times_yield=2.5, steps=5)], model="beam")

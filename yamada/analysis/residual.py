@@ -1,13 +1,14 @@
 """Residual stresses σz: the usual patterns or the user's own, brought into balance."""
 
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from yamada.arrays import Array
 from yamada.errors import InputError, did_you_mean, warn
-from yamada.geometry.outline import Outline
+from yamada.geometry.outline import PLATES, Outline, Plate
 from yamada.units import FORCE, MOMENT, STRESS, Units
 
 StressFunction = Callable[[Array, Array], Array]
@@ -42,6 +43,26 @@ def _welded(size: Mapping[str, float], x: Array, y: Array) -> Array:
     else:
         in_flange, along_flange, along_web = _places_in_i(size, x, y)
         from_weld = np.where(in_flange, along_flange, along_web)
+    return _beside_weld(from_weld)
+
+
+def _welded_plates(plates: Sequence[Plate], x: Array, y: Array) -> Array:
+    """The same pattern, with a weld wherever plates meet. A point follows the plate that it is deepest in."""
+    joints = Counter(end for plate in plates for end in (plate.start, plate.end))
+    outside, from_weld = np.full(x.shape, np.inf), np.zeros(x.shape)
+    for plate in plates:
+        start, span = complex(*plate.start), complex(*plate.end) - complex(*plate.start)
+        local = (x + 1j * y - start) / span
+        along = local.real.clip(0, 1)
+        ways = [way for way, end in ((along, plate.start), (1 - along, plate.end)) if joints[end] > 1]
+        distance = np.abs((local - along) * span) - plate.thickness / 2
+        from_weld = np.where(distance < outside, len(ways) * np.min(ways, axis=0), from_weld)
+        outside = np.minimum(outside, distance)
+    return _beside_weld(from_weld)
+
+
+def _beside_weld(from_weld: Array) -> Array:
+    """σz/fy from the way, 0 to 1, to a free edge or to half way between two welds."""
     return np.interp(from_weld, [0.15, 0.25], [1.0, -0.25])
 
 
@@ -72,12 +93,17 @@ def check_pattern(pattern: object, outline: Outline | None) -> None:
             f'the residual pattern "{pattern}" is not known. {did_you_mean(str(pattern), PATTERNS)}'
         )
     suits = PATTERNS[pattern][1]
-    if outline is None or outline.shape not in suits:
+    if outline is None or not (outline.shape in suits or _is_welded_from_plates(pattern, outline)):
         shapes = " or ".join(f'"{shape}"' for shape in suits)
+        others = ", or two or more plates" if pattern == "welded" else ""
         raise InputError(
             f'the residual pattern "{pattern}" does not suit this section: it is for the shape {shapes}, or a '
-            "profile of that shape. Remove it, or in Python give a function of x and y."
+            f"profile of that shape{others}. Remove it, or in Python give a function of x and y."
         )
+
+
+def _is_welded_from_plates(pattern: str, outline: Outline) -> bool:
+    return pattern == "welded" and outline.name == PLATES and len(outline.plates) > 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,6 +160,8 @@ def balanced(
 def _as_function(pattern: ResidualPattern, outline: Outline | None, fy: float) -> StressFunction:
     if isinstance(pattern, str):
         assert outline is not None
+        if _is_welded_from_plates(pattern, outline):
+            return lambda x, y: fy * _welded_plates(outline.plates, x, y)
         return lambda x, y: fy * PATTERNS[pattern][0](outline.dimensions, x, y)
 
     def users_function(x: Array, y: Array) -> Array:

@@ -11,6 +11,9 @@ Loop = Array
 The bulge is tan(a quarter of the angle) of the arc to the next vertex, positive anticlockwise, as in DXF.
 """
 
+PLATES = "Plates"
+"""The name of an outline that was given by its plates."""
+
 
 @dataclass(frozen=True, eq=False)
 class Region:

@@ -11,7 +11,7 @@ from yamada.geometry import arcs
 from yamada.geometry.graphs import leaders
 from yamada.geometry.joints import strips
 from yamada.geometry.noding import coinciding, noded
-from yamada.geometry.outline import Outline, Plate
+from yamada.geometry.outline import PLATES, Outline, Plate
 from yamada.geometry.overlay import Frame, Layer, overlay
 from yamada.geometry.parts import material_name, point
 from yamada.geometry.sides import Sides
@@ -46,7 +46,7 @@ def plates(items: Iterable[Mapping[str, Any]]) -> Outline:
             "Plates touch where their mid-lines do not, and so close a cell that the mid-line model takes "
             "as open. Let the mid-lines meet, or widen the gap."
         )
-    return Outline(regions, name="Plates", plates=pieces)
+    return Outline(regions, name=PLATES, plates=pieces)
 
 
 def _read(items: Iterable[Mapping[str, Any]]) -> list[Plate]:
