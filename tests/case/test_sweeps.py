@@ -68,6 +68,14 @@ def test_keys_reach_into_lists_by_name_or_number(solved, key, value, steps):
     assert len(variant["paths"]["b.1"]["Mx"]) == steps + 1
 
 
+@pytest.mark.parametrize(("stage", "steps", "warned"), [(1, 5 + 2, True), (2, 1 + 5, False)])
+def test_a_number_that_could_count_from_0_is_warned_of(solved, stage, steps, warned):
+    stages = "[[path]]\nstages = [{ N = 1, steps = 1 }, { N = 2, steps = 2 }]\n"
+    results = solved(f'{BAR}{stages}[sweep]\n"path.stages.{stage}.steps" = [5]')
+    assert len(results["sweep"][0]["paths"]["path 1"]["N"]) == steps + 1
+    assert any("1 is the first" in text for text in results["warnings"]) == warned
+
+
 @pytest.mark.parametrize(("path", "steps"), [("1", 5 + 2), ("0", 1 + 5)])
 def test_an_item_0_makes_every_key_count_from_0(solved, path, steps):
     stages = "[[path]]\nstages = [{ N = 1, steps = 1 }, { N = 2, steps = 2 }]\n"

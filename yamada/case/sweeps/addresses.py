@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,14 +21,25 @@ def addresses_of(keys: Iterable[str], base: Tables) -> dict[str, Address]:
     """Items count from 1, as in messages, unless a key has an item 0: then all count from 0."""
     keys = list(keys)
     try:
-        return _Route(first=1).addresses(keys, base)
+        addresses = _Route(first=1).addresses(keys, base)
     except _ItemZeroError:
         addresses = _Route(first=0).addresses(keys, base)
+    else:
+        _warn_if_counting_is_in_doubt(addresses, base)
+        return addresses
     for key, address in addresses.items():
         if any(isinstance(step, int) and step > 0 and str(step) in _words(key) for step in address):
             warn(f'sweep: a key has an item 0, so items count from 0 in all: in "{key}", 1 is the second.')
             break
     return addresses
+
+
+def _warn_if_counting_is_in_doubt(addresses: dict[str, Address], base: Tables) -> None:
+    """A script that counts from 0, and happens to name no item 0, would vary the wrong item."""
+    with suppress(InputError):
+        from_zero = _Route(first=0).addresses(list(addresses), base)
+        if differing := [key for key in addresses if addresses[key] != from_zero[key]]:
+            warn(f'sweep: items count from 1, so in "{differing[0]}", 1 is the first and 2 the second.')
 
 
 def _words(key: str) -> list[str]:
