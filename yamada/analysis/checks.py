@@ -6,7 +6,7 @@ from operator import attrgetter
 import numpy as np
 
 from yamada.analysis.limits.collapse import collapse
-from yamada.analysis.limits.request import capped, checked_tolerance, search_for, warn_if_wider
+from yamada.analysis.limits.request import LEAST_FORCE, capped, checked_tolerance, search_for, warn_if_wider
 from yamada.analysis.limits.table import Table
 from yamada.analysis.results import CheckResult, Load, Progress
 from yamada.analysis.section import Section
@@ -17,9 +17,6 @@ from yamada.units import FORCES
 
 FEW_LOADS = 20
 """Up to so many loads are all tightened."""
-
-_LEAST_FORCE = 1e-250
-"""A smaller one counts as zero, since its factor could overflow."""
 
 
 def check(
@@ -37,7 +34,7 @@ def check(
     """
     loads = _listed(loads)
     forces = _checked(section, loads, tolerance)
-    forces[abs(forces) < _LEAST_FORCE] = 0.0
+    forces[abs(forces) < LEAST_FORCE] = 0.0
     report = progress or (lambda share: None)
     lower, upper, first_yield = np.full((3, len(loads)), np.inf)
     loaded, state = forces.any(axis=1), None

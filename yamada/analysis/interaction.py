@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from yamada.analysis.limits.hulls import highest, hull
-from yamada.analysis.limits.request import capped, checked_tolerance, search_for, warn_if_wider
+from yamada.analysis.limits.request import LEAST_FORCE, capped, checked_tolerance, search_for, warn_if_wider
 from yamada.analysis.limits.sandwich import sandwich
 from yamada.analysis.limits.search import FREE, Bracket, Fixed, Search
 from yamada.analysis.results import Interaction, Progress
@@ -80,7 +80,8 @@ def _checked(
             raise InputError(f"axes: {axis} is repeated. Name each force once.")
         if axis in (fixed or {}):
             raise InputError(f"{axis} is both an axis and fixed. Remove it from one of them.")
-    return np.array([finite(f"fixed {name}", (fixed or {}).get(name, 0.0)) for name in FORCES])
+    forces = np.array([finite(f"fixed {name}", (fixed or {}).get(name, 0.0)) for name in FORCES])
+    return np.where(abs(forces) < LEAST_FORCE, 0.0, forces)
 
 
 def _carried(section: Section, search: Search, forces: Array) -> Fixed:

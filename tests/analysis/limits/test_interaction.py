@@ -64,6 +64,12 @@ def test_first_yield_is_the_ellipse_of_the_round_bar():
     assert moment**2 + 0.75 * torque**2 == approx(1, abs=1e-3)
 
 
+def test_a_vanishing_fixed_force_counts_as_zero():
+    curve = ym.interaction(SQUARE, "N", "Mx", fixed={"T": -1e-320}, tolerance=0.05)
+    exact = [[NP, 0], [0, MP]]
+    assert reach(curve.lower, exact).max() <= 1 <= reach(curve.upper, exact).min()
+
+
 def test_progress_rises_to_one_and_the_result_repeats():
     shares = []
     first = ym.interaction(SQUARE, "Mx", "T", progress=shares.append)

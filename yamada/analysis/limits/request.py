@@ -24,6 +24,9 @@ _FIRST_ELEMENTS, _PER_VERTEX, _MOST_FIRST_ELEMENTS = 400, 8, 3000
 
 _ELASTIC_ERROR = 0.01
 
+LEAST_FORCE = 1e-250
+"""A smaller one counts as zero, since its factor could overflow."""
+
 _first_bodies: "WeakKeyDictionary[Section, Body]" = WeakKeyDictionary()
 
 

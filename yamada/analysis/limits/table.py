@@ -16,6 +16,9 @@ _SAMPLE, _WIDER_SAMPLE = 500, 10_000
 _ROUGH = 0.03
 _BATCH = 8
 
+_CHEAP_EFFORT, _EFFORT_A_ROW = 60_000, 5000
+"""Past the first, in the units of Search.effort, a survey aims no closer than _ROUGH. The second ends it."""
+
 _REVISITED = 200_000
 """A longer table is not bounded a second time, since the little that this gains would take minutes."""
 
@@ -76,16 +79,17 @@ class Table:
 
     def _survey(self, sample: Indices, most: int, progress: Callable[[float], None]) -> None:
         """Solve the `most` widest of these rows roughly, a few at a time."""
-        rough = max(self.tolerance, _ROUGH)
+        rough, start = max(self.tolerance, _ROUGH), self.search.effort
         for solved in range(0, most, _BATCH):
+            aim = self.tolerance if self.search.effort < _CHEAP_EFFORT else rough
             self._infer(sample)
-            sample = self._widest_first(sample[~self._tight()[sample]])
-            if not len(sample):
+            sample = self._widest_first(sample[self.gaps(sample) > aim])
+            if not len(sample) or self.search.effort > start + most * _EFFORT_A_ROW:
                 break
             for row in sample[:_BATCH]:
                 self._infer(np.array([row]))
-                if self.gaps(row) > self.tolerance:
-                    self._solve(row, max(0.6 * self.tolerance, min(rough, float(self.gaps(row)) / 3)))
+                if self.gaps(row) > aim and not self.finished[row]:
+                    self._solve(row, max(0.6 * aim, min(rough, float(self.gaps(row)) / 3)))
             progress(solved / most)
 
     def _widest_first(self, rows: Indices) -> Indices:
